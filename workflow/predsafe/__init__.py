@@ -1,0 +1,1 @@
+"""Stock assessments with predation mortality, from raw stomachs to the SAFE chapter."""

@@ -1,0 +1,7 @@
+"""Harvest advice."""
+
+from predsafe.config.base import Section
+
+
+class AdviceSettings(Section):
+    """Harvest advice."""

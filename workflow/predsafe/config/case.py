@@ -1,0 +1,94 @@
+"""A case: one stock or community, its inputs, its model variants and its chapter."""
+
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from predsafe.config.advice import AdviceSettings
+from predsafe.config.base import Name, Section, merge
+from predsafe.config.diagnostics import DiagnosticsSettings
+from predsafe.config.experiments import ExperimentSettings
+from predsafe.config.model import ModelSettings
+from predsafe.config.predation_index import PredationIndexSettings
+from predsafe.config.report import ReportSettings
+from predsafe.config.simulation import SimulationSettings
+from predsafe.config.sources import Source
+from predsafe.config.stock import StockSettings
+from predsafe.config.survey import SurveySettings
+from predsafe.config.uncertainty import UncertaintySettings
+from predsafe.config.update import UpdateSettings
+
+
+class Case(Section):
+    """The whole configuration of one run."""
+
+    case: Name = Field(description="Name of the case, and of its folders.")
+    year: int = Field(description="The assessment year: the last year that is modelled.")
+    seed: int = Field(1, ge=0, description="Seed from which every random draw is derived.")
+    sources: dict[Name, Source] = Field({}, description="Input files, by name.")
+    simulation: SimulationSettings | None = Field(
+        None, description="Simulate the raw tables from a known population."
+    )
+    predation_index: PredationIndexSettings | None = Field(
+        None, description="Make the predation index from stomachs."
+    )
+    survey: SurveySettings | None = Field(
+        None, description="Make a fleet's index and compositions from survey hauls."
+    )
+    stock: StockSettings = Field(
+        default_factory=StockSettings, description="How the stock's tables are assembled."
+    )
+    model: ModelSettings = Field(
+        default_factory=ModelSettings, description="The model that all variants start from."
+    )
+    variants: dict[Name, dict[str, Any]] = Field(
+        {}, description="Models to fit. Each holds the keys of `model` that it changes."
+    )
+    base_variant: Name | None = Field(
+        None, description="The variant that the advice rests on. Default: the first."
+    )
+    advice: AdviceSettings = Field(default_factory=AdviceSettings, description="Harvest advice.")
+    diagnostics: DiagnosticsSettings = Field(
+        default_factory=DiagnosticsSettings, description="Checks of the fits."
+    )
+    uncertainty: UncertaintySettings = Field(
+        default_factory=UncertaintySettings, description="Parametric bootstrap and MCMC."
+    )
+    experiments: dict[Name, ExperimentSettings] = Field(
+        {}, description="Simulation experiments, by name."
+    )
+    update: UpdateSettings = Field(
+        default_factory=UpdateSettings, description="Comparison with last year's run."
+    )
+    report: ReportSettings = Field(default_factory=ReportSettings, description="The chapter.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _first_variant_is_base(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(given.get("variants"), dict):
+            variants = {k: {} if v is None else v for k, v in given["variants"].items()}
+            base = given.get("base_variant") or next(iter(variants), None)
+            return {**given, "variants": variants, "base_variant": base}
+        return given
+
+    @model_validator(mode="after")
+    def _variants_are_valid(self) -> Self:
+        if self.base_variant is not None and self.base_variant not in self.variants:
+            raise ValueError(
+                f"base_variant '{self.base_variant}' is not a variant. "
+                f"Choose one of: {', '.join(self.variants)}."
+            )
+        for name in self.variants:
+            try:
+                self.variant(name)
+            except ValidationError as error:
+                located: Any = [
+                    {**fault, "loc": ("variants", name, *fault["loc"])} for fault in error.errors()
+                ]
+                raise ValidationError.from_exception_data(error.title, located) from None
+        return self
+
+    def variant(self, name: str) -> ModelSettings:
+        """The settings of one variant: `model` with the variant's own keys laid over it."""
+        common = {"last_year": self.year, **self.model.model_dump(exclude_unset=True)}
+        return ModelSettings.model_validate(merge(common, self.variants[name]))

@@ -1,0 +1,7 @@
+"""Diagnostics."""
+
+from predsafe.config.base import Section
+
+
+class DiagnosticsSettings(Section):
+    """Diagnostics."""

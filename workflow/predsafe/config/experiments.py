@@ -1,0 +1,7 @@
+"""A simulation experiment."""
+
+from predsafe.config.base import Section
+
+
+class ExperimentSettings(Section):
+    """A simulation experiment."""

@@ -1,0 +1,7 @@
+"""The model."""
+
+from predsafe.config.base import Section
+
+
+class ModelSettings(Section):
+    """The model."""

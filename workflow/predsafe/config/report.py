@@ -1,0 +1,7 @@
+"""The chapter."""
+
+from predsafe.config.base import Section
+
+
+class ReportSettings(Section):
+    """The chapter."""

@@ -1,0 +1,7 @@
+"""An input file."""
+
+from predsafe.config.base import Section
+
+
+class Source(Section):
+    """An input file."""

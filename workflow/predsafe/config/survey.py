@@ -1,0 +1,7 @@
+"""Survey estimates."""
+
+from predsafe.config.base import Section
+
+
+class SurveySettings(Section):
+    """Survey estimates."""

@@ -1,0 +1,7 @@
+"""Bootstrap and MCMC."""
+
+from predsafe.config.base import Section
+
+
+class UncertaintySettings(Section):
+    """Bootstrap and MCMC."""

@@ -1,0 +1,7 @@
+"""The annual update."""
+
+from predsafe.config.base import Section
+
+
+class UpdateSettings(Section):
+    """The annual update."""

@@ -1,0 +1,1 @@
+"""Residuals, refit-based checks and simulation experiments."""

@@ -1,0 +1,1 @@
+"""Rations, diet proportions, prey ages and the predation index."""

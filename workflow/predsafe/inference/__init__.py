@@ -1,0 +1,1 @@
+"""Optimiser, Laplace approximation, delta method and MCMC. Knows no fish."""

@@ -1,0 +1,1 @@
+"""The age-structured engine: dynamics, selectivity, observations and likelihoods."""

@@ -1,0 +1,1 @@
+"""Predation terms, one module each."""

@@ -1,0 +1,1 @@
+"""Manifests, lineage, verification and comparison of runs."""

@@ -1,0 +1,1 @@
+"""Simulated raw tables from a known population."""

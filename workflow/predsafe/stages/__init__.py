@@ -1,0 +1,1 @@
+"""One function per workflow rule: read inputs, call the science, write outputs."""

@@ -1,0 +1,1 @@
+"""Survey estimates: keys, growth, stratified totals and predator density."""
