@@ -1,7 +1,265 @@
-"""The predation index."""
+"""How stomachs and survey hauls become the predation index."""
 
-from predsafe.config.base import Section
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
+
+from predsafe.config.base import Name, Section
+
+
+def _increasing(values: Sequence[float]) -> Sequence[float]:
+    if any(later <= earlier for earlier, later in pairwise(values)):
+        raise ValueError("list the lengths in increasing order, each once")
+    return values
+
+
+Lengths = Annotated[list[NonNegativeFloat], AfterValidator(_increasing)]
+
+
+class Area(Section):
+    """A box of start positions. A side that is left out is open."""
+
+    west: float | None = Field(
+        None, ge=-180, le=180, description="Western limit, in degrees east (inclusive)."
+    )
+    east: float | None = Field(
+        None,
+        ge=-180,
+        le=180,
+        description="Eastern limit (exclusive). Less than `west` if the area spans 180 degrees.",
+    )
+    south: float | None = Field(None, ge=-90, le=90, description="Southern limit (inclusive).")
+    north: float | None = Field(None, ge=-90, le=90, description="Northern limit (exclusive).")
+
+    @model_validator(mode="after")
+    def _south_is_below_north(self) -> Self:
+        if self.south is not None and self.north is not None and self.south >= self.north:
+            raise ValueError("`south` must be less than `north`")
+        return self
+
+
+class ByLength(Section):
+    """A quantity that changes in steps with the predator's length."""
+
+    values: list[PositiveFloat] = Field(description="One value for each range of length.")
+    from_cm: Lengths = Field(
+        [], description="Lengths at which the second and later values start to apply."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_number(cls, given: object) -> object:
+        return {"values": [given]} if isinstance(given, int | float | str) else given
+
+    @model_validator(mode="after")
+    def _one_value_per_range(self) -> Self:
+        if len(self.values) != len(self.from_cm) + 1:
+            raise ValueError("give one more entry in `values` than in `from_cm`")
+        return self
+
+
+class Bioenergetics(Section):
+    """Maximum daily intake, in grams per gram: ca * weight^cb * f(temperature)."""
+
+    ca: PositiveFloat = Field(description="Intake of a 1 g fish at the optimum, in g/g/day.")
+    cb: float = Field(description="Exponent of body weight in grams.")
+    q: float = Field(gt=1, description="Rise in intake over 10 degrees of cold water (Q10).")
+    optimum_c: float = Field(description="Temperature of the greatest intake.")
+    maximum_c: float = Field(description="Temperature at which feeding stops.")
+    feeding_days: ByLength = Field(
+        ByLength(values=[365]), description="Days of feeding a year: a number, or by length."
+    )
+
+    @model_validator(mode="after")
+    def _optimum_is_below_maximum(self) -> Self:
+        if self.optimum_c >= self.maximum_c:
+            raise ValueError("`optimum_c` must be less than `maximum_c`")
+        return self
+
+
+class SetSurvey(Section):
+    """A survey of the predator's own, such as a setline survey."""
+
+    source: Name = Field(description="The source that holds one row for each set.")
+    areas: tuple[int, int] | None = Field(
+        None, description="First and last statistical area to use. Default: all."
+    )
+    year: int = Field(description="The year whose predicted density serves for all years.")
+
+
+class PredatorDensity(Section):
+    """Where a predator is, relative to its whole stock."""
+
+    model: Literal["hauls", "sets", "uniform"] = Field(
+        "hauls",
+        description="Fit the density to the trawl `hauls` or to `sets`, or take it as `uniform`.",
+    )
+    sets: SetSurvey | None = Field(None, description="The survey for `model: sets`.")
+    grid: Name | None = Field(
+        None, description="The source that holds the prediction grid. Default: built from hauls."
+    )
+
+    @model_validator(mode="after")
+    def _sets_are_named(self) -> Self:
+        if self.model == "sets" and self.sets is None:
+            raise ValueError("`model: sets` needs `sets`, with the survey's source and year")
+        return self
+
+
+class Predator(Section):
+    """One predator of the index."""
+
+    label: str | None = Field(None, description="Name in the chapter. Default: the key.")
+    diet_code: int = Field(description="Its code in the diet tables (NODC).")
+    survey_code: int = Field(description="Its code in the survey tables.")
+    min_length_cm: NonNegativeFloat = Field(
+        0, description="Least length that its biomass covers. Smaller fish are left out."
+    )
+    length_bins_cm: Lengths = Field(
+        [],
+        description="Upper edges (inclusive) of the length bins in which stomachs are weighted "
+        "to the catch. Default: no weighting by length.",
+    )
+    biomass_is_in_area: bool = Field(
+        False, description="Its biomass covers `area` only, so none of it lies outside."
+    )
+    bioenergetics: Bioenergetics = Field(description="Its maximum intake.")
+    density: PredatorDensity = Field(PredatorDensity(), description="Its distribution.")
+
+
+class Prey(Section):
+    """The species whose consumption is indexed."""
+
+    diet_codes: list[int] = Field(min_length=1, description="Its codes in the diet tables.")
+    survey_code: int = Field(description="Its code in the survey tables.")
+    plus_class: int = Field(ge=1, description="The oldest age class, which takes older prey too.")
+    ageing: Literal["slicing", "key"] = Field(
+        "slicing", description="Age prey by `slicing` the growth curve, or by the year's `key`."
+    )
+    smoothing_df: float | None = Field(
+        4,
+        gt=1,
+        description="Degrees of freedom, beyond the mean, of the trend in age shares over "
+        "years. `null` leaves the shares unsmoothed.",
+    )
+    max_length_at_age_mm: dict[NonNegativeInt, PositiveFloat] = Field(
+        {}, description="Specimens longer than this at the given age are dropped as misaged."
+    )
+    published_weights_g: list[PositiveFloat] | None = Field(
+        None,
+        description="Mean weight of each age class from 0, which `as_published` uses to turn "
+        "tonnes into numbers. Default: the mean weight of the measured prey.",
+    )
+
+    @model_validator(mode="after")
+    def _one_weight_per_class(self) -> Self:
+        weights = self.published_weights_g
+        if weights is not None and len(weights) != self.plus_class + 1:
+            raise ValueError(
+                f"`published_weights_g` needs {self.plus_class + 1} weights, for the classes 0 to "
+                f"{self.plus_class}; or set it to null"
+            )
+        return self
+
+
+class DensityModel(Section):
+    """The two-part GAM, and the grid that is built when none is supplied."""
+
+    position_basis: int = Field(30, ge=4, le=200, description="Basis size of the spatial smooth.")
+    depth_basis: int = Field(10, ge=3, le=50, description="Basis size of the smooth of depth.")
+    temperature_basis: int = Field(
+        4, ge=3, le=50, description="Basis size of the smooth of temperature."
+    )
+    cell_km: float = Field(50, ge=1, description="Side of a cell of the grid built from hauls.")
+
+
+class MultispeciesMember(Section):
+    """A species of a multispecies model, as it appears in the stomachs."""
+
+    predator: Name = Field(description="Its key under `predators`.")
+    is_prey: bool = Field(True, description="False for a predator that is outside the model.")
+    first_age: NonNegativeInt = Field(description="Younger prey count as other food.")
+    plus_age: int = Field(ge=1, le=200, description="The oldest age, which takes older fish too.")
+    sexes: Literal[1, 2] = Field(1, description="2 keeps females and males apart.")
+    length_edges_cm: Lengths = Field(
+        min_length=2, description="Edges of its length bins. The end bins take any fish beyond."
+    )
+    foraging_rate: ByLength = Field(
+        ByLength(values=[1]),
+        description="Share of the maximum intake that is eaten: a number, or by length.",
+    )
+
+    @model_validator(mode="after")
+    def _ages_are_in_order(self) -> Self:
+        if self.first_age >= self.plus_age:
+            raise ValueError("`first_age` must be less than `plus_age`")
+        return self
+
+
+class Multispecies(Section):
+    """Diets and rations by age and length, for the multispecies models."""
+
+    species: dict[Name, MultispeciesMember] = Field(
+        min_length=1, description="The species, under their names in the stock's tables."
+    )
+    min_stomachs: PositiveFloat = Field(
+        10, description="A predator age with fewer stomachs that held food gets no diet."
+    )
+    max_sample_size: PositiveFloat = Field(
+        20, description="Cap on a diet's sample size, since a haul's stomachs are alike."
+    )
 
 
 class PredationIndexSettings(Section):
-    """The predation index."""
+    """The predation index of Dorn & Barnes (2022)."""
+
+    method: Literal["corrected", "as_published"] = Field(
+        "corrected", description="`as_published` repeats the authors' calculation, faults included."
+    )
+    prey: Prey = Field(description="The species that is eaten.")
+    predators: dict[Name, Predator] = Field(
+        min_length=1, description="The predators, under their names in `predator_biomass`."
+    )
+    first_year: int | None = Field(None, description="Earlier samples are left out.")
+    skip_years: list[int] = Field([], description="Years whose samples are left out.")
+    regions: list[str] = Field(
+        [], description="Regions or surveys to keep, where a table names them. Default: all."
+    )
+    area: Area = Field(Area(), description="The prey stock's area, within the surveyed region.")
+    density: DensityModel = Field(DensityModel(), description="The model of predator density.")
+    key_bin_mm: PositiveFloat = Field(10, ge=1, description="Bin width of the age-length keys.")
+    replicates: int = Field(
+        300, ge=2, le=100_000, description="Resamples of the hauls, for the index's CV."
+    )
+    multispecies: Multispecies | None = Field(
+        None, description="Also make diets and rations for the multispecies models."
+    )
+
+    @model_validator(mode="after")
+    def _predators_are_consistent(self) -> Self:
+        if "all" in self.predators:
+            raise ValueError("`all` stands for the sum of the predators; rename that predator")
+        codes = [predator.diet_code for predator in self.predators.values()]
+        if len(set(codes)) < len(codes):
+            raise ValueError("two predators share a `diet_code`, so would be counted twice")
+        for name, member in (self.multispecies.species if self.multispecies else {}).items():
+            if member.predator not in self.predators:
+                raise ValueError(
+                    f"multispecies.species.{name}.predator is '{member.predator}'. "
+                    f"Choose one of: {', '.join(self.predators)}."
+                )
+        return self
+
+    @property
+    def as_published(self) -> bool:
+        """Whether the authors' calculation is repeated without repairs."""
+        return self.method == "as_published"
