@@ -1,0 +1,14 @@
+from predsafe.simulate.files import FILES as SIMULATED_FILES
+
+if CASE.simulation:
+
+    rule simulate_raw_data:
+        output:
+            readme=f"{RAW}/README.md",
+            tables=[f"{RAW}/{name}" for name in SIMULATED_FILES if name.endswith(".csv")],
+        params:
+            stage("simulate.simulate_raw_data", "simulation", "year", "seed"),
+        log:
+            f"{LOGS}/simulate_raw_data.log",
+        run:
+            run_stage(locals())
