@@ -1,0 +1,1 @@
+"""Settings of the predation terms, one module each."""

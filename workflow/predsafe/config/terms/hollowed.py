@@ -1,0 +1,7 @@
+"""Predators as fisheries."""
+
+from predsafe.config.base import Section
+
+
+class HollowedSettings(Section):
+    """Predators as fisheries."""

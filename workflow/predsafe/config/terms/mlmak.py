@@ -1,0 +1,7 @@
+"""MLMAK."""
+
+from predsafe.config.base import Section
+
+
+class MlmakSettings(Section):
+    """MLMAK."""

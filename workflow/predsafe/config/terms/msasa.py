@@ -1,0 +1,7 @@
+"""MSASA."""
+
+from predsafe.config.base import Section
+
+
+class MsasaSettings(Section):
+    """MSASA."""

@@ -1,0 +1,7 @@
+"""MSM and MSVPA."""
+
+from predsafe.config.base import Section
+
+
+class MsmSettings(Section):
+    """MSM and MSVPA."""
