@@ -1,0 +1,58 @@
+"""The case, its folders, and the way every rule runs its stage. See docs/architecture.md."""
+
+import sys
+from functools import partial
+from pathlib import Path
+
+from snakemake.logging import logger
+
+from predsafe.config.load import load_case
+from predsafe.errors import UserError
+from predsafe.stages.launch import JobFailed, fingerprint, launch, request_for
+from predsafe.stages.locks import clear_stale_locks
+
+CONFIG_FILES = [Path(path) for path in workflow.overwrite_configfiles or [DEFAULT_CONFIG]]
+try:
+    CASE = load_case(CONFIG_FILES, overrides=workflow.config_settings.config)
+except UserError as error:
+    sys.exit(f"Error: {error}")
+
+RAW = f"raw_data/{CASE.case}"
+PROCESSED = f"processed/{CASE.case}"
+MODELS = f"models/{CASE.case}"
+REPORTS = f"reports/{CASE.case}"
+LOGS = f"logs/{CASE.case}"
+
+# What plain `snakemake` makes. Each stage adds to it.
+TARGETS = []
+UPDATE_FILES = {}
+
+
+wildcard_constraints:
+    variant="|".join(CASE.variants) or "(?!)",
+
+
+if workflow.is_main_process:
+    clear_stale_locks()
+
+stage = partial(fingerprint, CASE)
+FAILURES = []
+
+
+def run_stage(rule_names):
+    try:
+        patterns = workflow.get_rule(str(rule_names["rule"])).output
+        launch(request_for(CASE, rule_names, patterns), show=logger.warning)
+    except JobFailed as failure:
+        FAILURES.append(str(failure))
+        raise
+
+
+# A failed job is explained once, at the very end, in place of Snakemake's traceback.
+if workflow.is_main_process:
+    logger.addFilter(lambda record: "JobFailed in file" not in str(record.msg))
+
+
+onerror:
+    for message in dict.fromkeys(FAILURES):
+        print(f"\nError: {message}\n", file=sys.stderr)
