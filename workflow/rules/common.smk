@@ -6,16 +6,22 @@ from pathlib import Path
 
 from snakemake.logging import logger
 
-from predsafe.config.load import load_case
+from predsafe.config.base import merge
+from predsafe.config.load import read_settings, validate_case
 from predsafe.errors import UserError
-from predsafe.stages.launch import JobFailed, fingerprint, launch, request_for
+from predsafe.stages.launch import JobFailed, fingerprint, launch, project_path, request_for
 from predsafe.stages.locks import clear_stale_locks
 
 CONFIG_FILES = [Path(path) for path in workflow.overwrite_configfiles or [DEFAULT_CONFIG]]
 try:
-    CASE = load_case(CONFIG_FILES, overrides=workflow.config_settings.config)
+    given, places = read_settings(CONFIG_FILES)
+    CASE = validate_case(merge(given, workflow.config_settings.config), places)
 except UserError as error:
     sys.exit(f"Error: {error}")
+
+# With the files that they include.
+CONFIG_FILES += [Path(place.rpartition(", line ")[0]) for place in places.values()]
+CONFIG_FILES = list(dict.fromkeys(map(project_path, CONFIG_FILES)))
 
 RAW = f"raw_data/{CASE.case}"
 PROCESSED = f"processed/{CASE.case}"

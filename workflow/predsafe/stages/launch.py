@@ -146,6 +146,12 @@ def _named_paths(files: Any) -> dict[str, str | list[str]]:
     return named
 
 
+def project_path(path: Path) -> str:
+    """A path as manifests give it: relative if it lies in the project folder, and with slashes."""
+    full = Path(os.path.abspath(path))
+    return (full.relative_to(Path.cwd()) if full.is_relative_to(Path.cwd()) else full).as_posix()
+
+
 def environment() -> dict[str, str]:
     """The environment of a job: one BLAS thread, UTF-8, and JAX's cache inside the project."""
     defaults = {

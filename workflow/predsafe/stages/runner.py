@@ -17,7 +17,7 @@ from typing import Any, ClassVar, TextIO
 from predsafe.config.case import Case
 from predsafe.errors import UserError
 from predsafe.provenance.hashing import checksums
-from predsafe.provenance.manifest import manifest_path, write_manifests
+from predsafe.provenance.manifest import manifest_path, refuse_edited, write_manifests
 from predsafe.provenance.sources import describe_sources
 from predsafe.stages.job import Job
 from predsafe.stages.launch import FAILURE, NOTICE, Request, settings
@@ -44,14 +44,17 @@ class _Terminal(logging.Handler):
     def __init__(self, channel: TextIO) -> None:
         super().__init__()
         self.channel = channel
+        self.warnings: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warnings.append(record.getMessage())
         if record.levelno >= logging.WARNING or record.name == "predsafe.progress":
             print(NOTICE + json.dumps(record.getMessage()), file=self.channel, flush=True)
 
 
-def run(request: Request) -> None:
-    """Call the stage, then record what it read and wrote."""
+def run(request: Request, warnings: list[str]) -> None:
+    """Call the stage, then record what it read and wrote, and the `warnings` given meanwhile."""
     job = _job(request)
     outputs = [path for paths in job.output_lists.values() for path in paths]
     for path in outputs:
@@ -59,6 +62,7 @@ def run(request: Request) -> None:
     for folder in request.folders:
         Path(folder).mkdir(parents=True, exist_ok=True)
     inputs = checksums(path for paths in job.input_lists.values() for path in paths)
+    refuse_edited(inputs)
     module, _, function = request.stage.rpartition(".")
     getattr(importlib.import_module(f"predsafe.stages.{module}"), function)(job)
     _refuse_changed(inputs)
@@ -72,6 +76,7 @@ def run(request: Request) -> None:
         "settings": settings(request.case, request.keys, request.wildcards),
         "parameters": request.params,
         "details": job.details,
+        "warnings": warnings,
     }
     write_manifests(step, inputs, outputs, request.code, job.ledger, describe_sources(request.case))
 
@@ -153,7 +158,7 @@ def _stop_when_orphaned() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _start_log(path: Path, channel: TextIO) -> None:
+def _start_log(path: Path, terminal: _Terminal) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
@@ -161,7 +166,7 @@ def _start_log(path: Path, channel: TextIO) -> None:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.captureWarnings(True)
     logger.setLevel(logging.INFO)
-    logger.addHandler(_Terminal(channel))
+    logger.addHandler(terminal)
 
 
 def main() -> int:
@@ -170,10 +175,11 @@ def main() -> int:
     _stop_when_orphaned()
     with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8") as channel:
         try:
-            _start_log(Path(request.log), channel)
+            terminal = _Terminal(channel)
+            _start_log(Path(request.log), terminal)
             started = time.monotonic()
             logger.info("Started %s", request.stage)
-            run(request)
+            run(request, terminal.warnings)
             logger.info("Finished in %.1f s", time.monotonic() - started)
         except KeyboardInterrupt:
             return 1

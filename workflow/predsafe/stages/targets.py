@@ -1,0 +1,105 @@
+"""The files of advice, diagnostics, uncertainty and experiments, for the rules that name them."""
+
+from predsafe.config.case import Case
+
+FIT_TABLES = ("timeseries", "at_age", "survivors", "selectivity", "fitted", "parameters")
+ADVICE_TABLES = ("inputs", "limits", "projections", "apportionment", "annual", "control_rule")
+COMPARISON_TABLES = ("variants", "components", "series", "mortality", "bias", "bias_summary")
+DIAGNOSTIC_TABLES = {
+    "residuals": ("residuals", "sdnr", "aggregated", "mean_bins"),
+    "retrospective": ("retrospective", "retrospective_fits", "hindcast", "hindcast_skill"),
+    "reweighting": ("reweighting", "reweighting_series", "reweighting_fits"),
+    "profiles": ("profiles", "profiles_fits"),
+    "jitter": ("jitter_fits",),
+    "self_test": ("self_test", "self_test_fits"),
+    "leave_out": ("leave_out", "leave_out_fits"),
+}
+BOOTSTRAP_TABLES = ("bootstrap", "bootstrap_fits")
+POSTERIOR_TABLES = (
+    "posterior",
+    "posterior_parameters",
+    "posterior_chains",
+    "posterior_m2",
+    "posterior_terms",
+    "risk",
+)
+EXPERIMENT_TABLES = ("fits", "errors", "performance", "selection")
+
+
+def _tables(folder: str, names: tuple[str, ...]) -> dict[str, str]:
+    return {name: f"{folder}/{name}.csv" for name in names}
+
+
+def fit_inputs(case: str, variant: str) -> dict[str, str]:
+    """The stored results of a fit that the advice reads."""
+    folder = f"models/{case}/{variant}"
+    return {"summary": f"{folder}/summary.json", **_tables(folder, FIT_TABLES)}
+
+
+def advice_outputs(case: str, variant: str) -> dict[str, str]:
+    folder = f"models/{case}/{variant}"
+    return {"record": f"{folder}/advice.json", **_tables(f"{folder}/advice", ADVICE_TABLES)}
+
+
+def comparison_outputs(case: str) -> dict[str, str]:
+    return _tables(f"models/{case}/comparison", COMPARISON_TABLES)
+
+
+def diagnostic_outputs(case: str, variant: str, name: str) -> dict[str, str]:
+    folder = f"models/{case}/{variant}"
+    record_folder = folder if name == "retrospective" else f"{folder}/diagnostics"
+    tables = _tables(f"{folder}/diagnostics", DIAGNOSTIC_TABLES[name])
+    return {"record": f"{record_folder}/{name}.json", **tables}
+
+
+def bootstrap_outputs(case: str, variant: str) -> dict[str, str]:
+    folder = f"models/{case}/{variant}"
+    tables = _tables(f"{folder}/uncertainty", BOOTSTRAP_TABLES)
+    return {"record": f"{folder}/bootstrap.json", **tables}
+
+
+def posterior_outputs(case: str, variant: str) -> dict[str, str]:
+    folder = f"models/{case}/{variant}"
+    tables = _tables(f"{folder}/uncertainty", POSTERIOR_TABLES)
+    return {"record": f"{folder}/posterior.json", **tables}
+
+
+def experiment_outputs(case: str, name: str) -> dict[str, str]:
+    folder = f"models/{case}/experiments/{name}"
+    return {"record": f"{folder}/experiment.json", **_tables(folder, EXPERIMENT_TABLES)}
+
+
+def advice_files(case: Case) -> list[str]:
+    """The advice of every variant, and their comparison."""
+    groups = [advice_outputs(case.case, variant) for variant in case.variants]
+    return _paths([*groups, comparison_outputs(case.case)] if groups else [])
+
+
+def diagnostic_files(case: Case) -> list[str]:
+    """The diagnostics that run by default."""
+    variants = case.diagnostics.variants
+    if variants is None:
+        variants = [case.base_variant] if case.base_variant else []
+    return _paths(
+        [diagnostic_outputs(case.case, v, name) for v in variants for name in case.diagnostics.run]
+    )
+
+
+def uncertainty_files(case: Case) -> list[str]:
+    """The bootstraps and posteriors that run by default, and their tables of CVs."""
+    bootstrapped, sampled = case.uncertainty.bootstrap.variants, case.uncertainty.mcmc.variants
+    return _paths(
+        [bootstrap_outputs(case.case, variant) for variant in bootstrapped]
+        + [posterior_outputs(case.case, variant) for variant in sampled]
+        + [_tables(f"models/{case.case}/{v}/uncertainty", ("cv",)) for v in bootstrapped + sampled]
+    )
+
+
+def experiment_files(case: Case) -> list[str]:
+    """The experiments that run by default."""
+    chosen = [name for name, experiment in case.experiments.items() if experiment.run]
+    return _paths([experiment_outputs(case.case, name) for name in chosen])
+
+
+def _paths(groups: list[dict[str, str]]) -> list[str]:
+    return list(dict.fromkeys(path for group in groups for path in group.values()))
