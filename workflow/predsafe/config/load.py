@@ -73,9 +73,8 @@ def _keys(fault: Mapping[str, Any], settings: Mapping[str, Any]) -> tuple[str, .
     keys = []
     value: Any = settings
     for at, step in enumerate(fault["loc"], start=1):
+        value = dict(enumerate(value)) if isinstance(value, list) else value
         if isinstance(value, Mapping) and step in value:
-            value = value[step]
-        elif isinstance(value, list) and isinstance(step, int) and step < len(value):
             value = value[step]
         elif not (at == len(fault["loc"]) and fault["type"] in ("missing", "extra_forbidden")):
             continue

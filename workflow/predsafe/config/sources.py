@@ -177,7 +177,7 @@ class Source(Section):
         if self.path:
             return []
         algorithm: Literal["sha256", "git_blob"] = "sha256" if self.sha256 else "git_blob"
-        folder = Path("raw_data", case, name)
+        folder = Path("raw_data", case, "downloads", name)
         return [
             Download(url, algorithm, checksum, folder / checksum[:8] / _file_name(url))
             for url, checksum in zip(self.url, self.sha256 or self.git_blob, strict=False)

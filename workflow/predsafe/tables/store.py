@@ -2,11 +2,8 @@
 
 import json
 import math
-import os
 import re
-import uuid
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path, PurePath
 from typing import Any
@@ -15,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from predsafe.errors import UserError
+from predsafe.tables.atomic import atomic as atomic
 
 FORMAT_VERSION = 1
 
@@ -23,21 +21,6 @@ FORMAT_VERSION = 1
 _FORMULA = r"^('*\s*[=+\-@]|'*[\t\r])"
 _GUARDED = r"^'('*\s*[=+\-@]|'*[\t\r])"
 _HEADER_CELL = re.compile(r'"(?:[^"]|"")*"|[^,\n]+')
-
-
-@contextmanager
-def atomic(path: str | Path) -> Iterator[Path]:
-    """Yield a temporary path, which replaces `path` only if the block ends without an error."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".partial-{uuid.uuid4().hex[:8]}{path.suffix}")
-    try:
-        yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_bytes(content: bytes, path: str | Path) -> None:

@@ -1,0 +1,20 @@
+from predsafe.config.sources import catch_sources, haul_source, raw_tables
+
+for _name in raw_tables(CASE.sources):
+    _read = [_name, *catch_sources(CASE.sources, _name)]
+    _hauls = haul_source(CASE.sources, _name)
+
+    rule:
+        name:
+            f"clean_{_name}"
+        input:
+            raw=source_files(*_read),
+            **({"hauls": f"{PROCESSED}/clean/{_hauls}.parquet"} if _hauls else {}),
+        output:
+            table=f"{PROCESSED}/clean/{_name}.parquet",
+        params:
+            stage("clean.clean_table", *(f"sources.{name}" for name in _read)),
+        log:
+            f"{LOGS}/clean_{_name}.log",
+        run:
+            run_stage(locals())
