@@ -1,6 +1,6 @@
 """How stomachs and survey hauls become the predation index."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -14,6 +14,9 @@ from pydantic import (
 )
 
 from predsafe.config.base import Name, Section
+from predsafe.config.sources import Source, raw_tables
+
+REQUIRED_SOURCES = ("stomachs", "prey_lengths", "hauls", "specimens")
 
 
 def _increasing(values: Sequence[float]) -> Sequence[float]:
@@ -129,6 +132,10 @@ class Predator(Section):
         description="Upper edges (inclusive) of the length bins in which stomachs are weighted "
         "to the catch. Default: no weighting by length.",
     )
+    biomass_t: dict[int, NonNegativeFloat] = Field(
+        {}, description="Its assessed biomass by year. A `predator_biomass` source replaces this."
+    )
+    biomass_citation: str | None = Field(None, description="Where `biomass_t` was published.")
     biomass_is_in_area: bool = Field(
         False, description="Its biomass covers `area` only, so none of it lies outside."
     )
@@ -235,6 +242,9 @@ class PredationIndexSettings(Section):
         [], description="Regions or surveys to keep, where a table names them. Default: all."
     )
     area: Area = Field(Area(), description="The prey stock's area, within the surveyed region.")
+    max_distance_km: PositiveFloat = Field(
+        100, description="Diet samples farther than this from every survey haul are left out."
+    )
     density: DensityModel = Field(DensityModel(), description="The model of predator density.")
     key_bin_mm: PositiveFloat = Field(10, ge=1, description="Bin width of the age-length keys.")
     replicates: int = Field(
@@ -258,6 +268,40 @@ class PredationIndexSettings(Section):
                     f"Choose one of: {', '.join(self.predators)}."
                 )
         return self
+
+    def density_sources(self) -> dict[str, str]:
+        """The kind of table that each grid and set survey in use must be, by source name."""
+        kinds = {}
+        for density in (predator.density for predator in self.predators.values()):
+            if density.grid:
+                kinds[density.grid] = "grid"
+            if density.sets and density.model == "sets" and not self.as_published:
+                kinds[density.sets.source] = "setline"
+        return kinds
+
+    def source_problems(self, sources: Mapping[str, Source]) -> list[str]:
+        """A message for each source that these settings need and `sources` lacks."""
+        given = raw_tables(sources)
+        problems = [
+            f"`predation_index` needs the source `{name}`. Add it under `sources`."
+            for name in REQUIRED_SOURCES
+            if name not in given
+        ]
+        for name, kind in self.density_sources().items():
+            if name not in sources:
+                problems.append(
+                    f"A predator's `density` names the source `{name}`, which is not under "
+                    "`sources`. Add it there, or correct the name."
+                )
+            elif sources[name].kind(name) != kind:
+                problems.append(f"The source `{name}` is used as a {kind}. Set `table: {kind}`.")
+        if "predator_biomass" not in given:
+            problems += [
+                f"{name} has no biomass. Give its `biomass_t`, or a `predator_biomass` source."
+                for name, predator in self.predators.items()
+                if not predator.biomass_t
+            ]
+        return problems
 
     @property
     def as_published(self) -> bool:

@@ -1,0 +1,165 @@
+"""Choose the rows that the index rests on, and place each diet sample at its haul."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from predsafe.config.predation_index import PredationIndexSettings
+from predsafe.errors import UserError
+from predsafe.survey.geography import distance_km, in_area
+from predsafe.tables.ledger import Ledger
+
+HAUL = ["year", "haul_id"]
+PLACE = ["lon", "lat", "depth_m", "temperature_c"]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The clean tables after filtering. In each, `haul` is a row number of `places`.
+
+    `stomachs` and `prey_lengths` hold the index's predators, of every size, in the area and in
+    `years`. They gain `predator`, `temperature_c` and, for stomachs, `first_row`, which marks one
+    row of each stomach.
+    """
+
+    years: list[int]
+    places: pd.DataFrame
+    stomachs: pd.DataFrame
+    prey_lengths: pd.DataFrame
+    hauls: pd.DataFrame
+    lengths: pd.DataFrame | None
+    specimens: pd.DataFrame
+
+
+def with_short_names(table: pd.DataFrame) -> pd.DataFrame:
+    """A clean table with its position as `lon, lat`, and every column of `PLACE`."""
+    table = table.rename(columns={"longitude": "lon", "latitude": "lat"})
+    return table.assign(**{column: np.nan for column in PLACE if column not in table})
+
+
+def _in_other_region(table: pd.DataFrame, settings: PredationIndexSettings) -> pd.Series:
+    if not settings.regions or "region" not in table:
+        return pd.Series(False, index=table.index)
+    wanted = {region.casefold() for region in settings.regions}
+    others = [name for name in table["region"].dropna().unique() if name.casefold() not in wanted]
+    return table["region"].isin(others)
+
+
+def in_scope(
+    name: str, table: pd.DataFrame, settings: PredationIndexSettings, last_year: int, ledger: Ledger
+) -> pd.DataFrame:
+    """The rows of a clean table that are from the configured regions and years."""
+    ledger.read(name, len(table))
+    elsewhere = _in_other_region(table, settings)
+    if len(table) and elsewhere.all():
+        found = ", ".join(sorted(table["region"].unique()))
+        raise UserError(
+            f"No row of `{name}` is from {' or '.join(settings.regions)}: it has {found}. "
+            "List the right one in `predation_index.regions`."
+        )
+    table = ledger.keep(name, with_short_names(table), ~elsewhere, "from another region")
+    if settings.first_year is not None:
+        table = ledger.keep(name, table, table["year"] >= settings.first_year, "before first_year")
+    table = ledger.keep(name, table, table["year"] <= last_year, "after the assessment year")
+    table = ledger.keep(name, table, ~table["year"].isin(settings.skip_years), "in skip_years")
+    return table.astype({"year": np.int64})
+
+
+def _hauls_of(table: pd.DataFrame) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(table[HAUL])
+
+
+def _places(tables: Mapping[str, pd.DataFrame], settings: PredationIndexSettings) -> pd.DataFrame:
+    """One row for each haul of any table. The first table that gives a value is believed."""
+    each = [table.groupby(HAUL)[PLACE].first() for table in tables.values()]
+    places = pd.concat(each).groupby(HAUL).first()
+    places["surveyed"] = places.index.isin(_hauls_of(tables["hauls"]))
+    places["measured"] = "lengths" in tables and places.index.isin(_hauls_of(tables["lengths"]))
+    places["placed"] = places["lon"].notna() & places["lat"].notna()
+    places["in_area"] = in_area(places, settings.area) & places["placed"]
+    survey = places[places["surveyed"] & places["placed"]]
+    if survey.empty:
+        raise UserError(
+            "`hauls` has no haul with a position in the years of the index. "
+            "Check its position columns, `year` and `predation_index.first_year`."
+        )
+    placed = places[places["placed"]]
+    places["distance_km"] = pd.Series(distance_km(placed, survey), index=placed.index)
+    return places
+
+
+def _place_diet(
+    name: str,
+    rows: pd.DataFrame,
+    places: pd.DataFrame,
+    settings: PredationIndexSettings,
+    ledger: Ledger,
+) -> pd.DataFrame:
+    names = {predator.diet_code: key for key, predator in settings.predators.items()}
+    rows = ledger.keep(name, rows, rows["predator_code"].isin(names), "not one of the predators")
+    far = places["distance_km"] > settings.max_distance_km
+    survey_years = places.loc[places["surveyed"], "year"].unique()
+    for wanted, reason in (
+        (places["year"].isin(survey_years), "no survey hauls in its year"),
+        (places["placed"], "no position: it has none, and no survey table has its haul"),
+        (~far, f"over {settings.max_distance_km:g} km from every survey haul"),
+        (places["in_area"], "outside the area"),
+    ):
+        rows = ledger.keep(name, rows, wanted.to_numpy()[rows["haul"]], reason)
+    return rows.assign(
+        predator=rows["predator_code"].map(names).astype(str),
+        temperature_c=places["temperature_c"].to_numpy()[rows["haul"]],
+    )
+
+
+def select_samples(
+    clean: Mapping[str, pd.DataFrame],
+    settings: PredationIndexSettings,
+    last_year: int,
+    ledger: Ledger,
+) -> Samples:
+    """Filter the clean tables. The index's years are those with both hauls and stomachs."""
+    order = [n for n in ("stomachs", "prey_lengths", "hauls", "lengths", "specimens") if n in clean]
+    tables = {name: in_scope(name, clean[name], settings, last_year, ledger) for name in order}
+
+    # A table with no region of its own is filtered by the regions that the others give its hauls.
+    foreign = _hauls_of(pd.concat(clean[n][_in_other_region(clean[n], settings)] for n in order))
+    for name, table in tables.items():
+        if len(foreign) and "region" in table:
+            elsewhere = table["region"].isna() & _hauls_of(table).isin(foreign)
+            tables[name] = ledger.keep(name, table, ~elsewhere, "its haul is in another region")
+
+    places = _places(tables, settings)
+    tables = {n: t.assign(haul=places.index.get_indexer(_hauls_of(t))) for n, t in tables.items()}
+    places = places.reset_index()
+    stomachs = _place_diet("stomachs", tables["stomachs"], places, settings, ledger)
+    for name, predator in settings.predators.items():
+        if not (stomachs["predator"] == name).any():
+            raise UserError(
+                f"No stomach of {name} (code {predator.diet_code}) is left in the area and years "
+                "of the index. Check its `diet_code` and `predation_index.area`, and that the "
+                "stomachs carry a position or the vessel, cruise and haul of a survey haul."
+            )
+    stomachs["first_row"] = ~stomachs.duplicated(["haul", "predator_code", "stomach_id"])
+    years = sorted(stomachs.loc[is_large_enough(stomachs, settings), "year"].unique().tolist())
+    if not years:
+        raise UserError("Every predator is under its `min_length_cm`. Check the lengths' units.")
+    prey = _place_diet("prey_lengths", tables["prey_lengths"], places, settings, ledger)
+    no_index = "no stomachs of the index in its year"
+    return Samples(
+        years,
+        places,
+        ledger.keep("stomachs", stomachs, stomachs["year"].isin(years), no_index),
+        ledger.keep("prey_lengths", prey, prey["year"].isin(years), no_index),
+        tables["hauls"],
+        tables.get("lengths"),
+        tables["specimens"],
+    )
+
+
+def is_large_enough(rows: pd.DataFrame, settings: PredationIndexSettings) -> pd.Series:
+    """Whether each diet row's predator is of a length that its assessed biomass covers."""
+    least = {name: predator.min_length_cm for name, predator in settings.predators.items()}
+    return rows["predator_length_cm"] >= rows["predator"].map(least).astype(float)

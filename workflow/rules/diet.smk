@@ -1,0 +1,60 @@
+from predsafe.config.sources import raw_tables
+
+if CASE.predation_index:
+    if problems := CASE.predation_index.source_problems(CASE.sources):
+        sys.exit("Error: " + "\n".join(problems))
+
+    def clean_tables(*names):
+        given = raw_tables(CASE.sources)
+        return [f"{PROCESSED}/clean/{name}.parquet" for name in names if name in given]
+
+    def diet_stage(function, *keys, unread=()):
+        """A stage that reads the section `predation_index`, but for the keys in `unread`."""
+        read = [key for key in type(CASE.predation_index).model_fields if key not in unread]
+        return stage(function, "year", *keys, *(f"predation_index.{key}" for key in read))
+
+    SAMPLE_TABLES = clean_tables("stomachs", "prey_lengths", "hauls", "lengths", "specimens")
+    DENSITY_TABLES = clean_tables(*CASE.predation_index.density_sources())
+    TARGETS.append(f"{PROCESSED}/predation_index.csv")
+
+    rule fit_growth:
+        input:
+            specimens=f"{PROCESSED}/clean/specimens.parquet",
+        output:
+            **{
+                name: f"{PROCESSED}/{name}.csv"
+                for name in ("growth", "length_at_age", "age_length_keys")
+            },
+        params:
+            diet_stage(
+                "diet.fit_growth",
+                unread=("density", "max_distance_km", "replicates", "multispecies"),
+            ),
+        log:
+            f"{LOGS}/fit_growth.log",
+        run:
+            run_stage(locals())
+
+    rule build_predation_index:
+        input:
+            samples=SAMPLE_TABLES,
+            densities=DENSITY_TABLES,
+            biomass=clean_tables("predator_biomass"),
+            growth=rules.fit_growth.output.growth,
+            keys_by_year=rules.fit_growth.output.age_length_keys,
+        output:
+            **{
+                name: f"{PROCESSED}/{name}.csv"
+                for name in (
+                    *("predation_index", "predation_index_cv", "predation_components"),
+                    *("rations", "diet_proportions", "relative_density", "density_fits"),
+                    *("prey_ages", "prey_age_classes", "haul_positions"),
+                )
+            },
+            density_by_cell=f"{PROCESSED}/density_by_cell.parquet",
+        params:
+            diet_stage("diet.build_predation_index", "seed", unread=("multispecies",)),
+        log:
+            f"{LOGS}/build_predation_index.log",
+        run:
+            run_stage(locals())
