@@ -1,0 +1,32 @@
+# Eastern Bering Sea pollock, cod and arrowtooth flounder.
+
+case: bering-sea
+year: 2017
+
+sources:
+  assessment:
+    url: https://raw.githubusercontent.com/grantdadams/Rceattle/f2e2e260b398b172395a6cc63926faa767374292/data/BS2017MS.rda
+    sha256: "438a82c27e056a94dadcef7f846c19e134418d3806262cd1fbaa020fdf009eeb"
+    title: Inputs of the 2017 Bering Sea multispecies assessment
+    <<: &rceattle
+      originator: NOAA Alaska Fisheries Science Center (Holsman et al. 2016), as packaged in Rceattle
+      licence: GPL-2.0-or-later
+      period: 1979-2017
+      address: https://github.com/grantdadams/Rceattle
+  single_species:
+    url: https://raw.githubusercontent.com/grantdadams/Rceattle/f2e2e260b398b172395a6cc63926faa767374292/data/BS2017SS.rda
+    sha256: "016513b89a5761814d1a59dc24f9cbf59d6f33bb402f12e9b7aa5b6e715ac2a9"
+    title: The same inputs, with the total natural mortality of the single-species models
+    <<: *rceattle
+
+stock:
+  single_species_source: single_species
+  species_names: {Pollock: pollock, Cod: cod, Arrowtooth flounder: arrowtooth}
+  fleet_names:
+    Pollock: pollock_fishery
+    Cod: cod_fishery
+    ATF: arrowtooth_fishery
+    BT_Pollock: pollock_survey
+    BT_Cod: cod_survey
+    BT_ATF: arrowtooth_survey
+    EIT_Pollock: pollock_acoustic

@@ -1,0 +1,2 @@
+sources:
+  assessment: {path: ../shared/data/goa-assessment/pk21_9.txt}

@@ -1,0 +1,3 @@
+include: [goa-predators.local.yaml]
+sources:
+  assessment: {path: ../shared/data/goa-assessment/pk24_12.txt}

@@ -1,0 +1,284 @@
+"""Whether a stock's tables make sense, alone and together. Every problem found is listed."""
+
+import difflib
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from predsafe.tables.problems import Problem, Problems
+from predsafe.tables.stock import KEYS
+
+#: How far from 1 a set of rounded proportions may sum.
+SUM_TOLERANCE = 0.02
+
+_SHARE = "Give a proportion, not a percentage."
+_LIMITS = {
+    "proportion": (0, 1, _SHARE),
+    "maturity": (0, 1, _SHARE),
+    "proportion_female": (0, 1, _SHARE),
+    "timing": (0, 1, "Give a fraction of the year, not a month."),
+    "spawning_time": (0, 1, "Give a fraction of the year, not a month."),
+    "log_sd": (0, 5, "Give the SD of the logarithm, which is about the CV: 0.2, not 20."),
+    "natural_mortality": (0, 10, "Give an instantaneous rate per year."),
+    "residual_mortality": (0, 10, "Give an instantaneous rate per year."),
+    "quarter": (1, 4, "Number the quarters 1 to 4, or leave it blank."),
+    "sexes": (1, 2, "Give 1 for sexes combined or 2 for separate sexes."),
+    **dict.fromkeys(("year", "first_year", "last_year"), (1800, 2500, "Write the year in full.")),
+    **dict.fromkeys(("first_age", "plus_age"), (0, 200, "Give an age in years.")),
+    **dict.fromkeys(
+        (
+            *("catch_t", "value", "sample_size", "weight_kg", "selectivity", "sd", "numbers"),
+            *("ration_kg", "stomachs", "length_cm", "predator_length_cm", "prey_length_cm"),
+        ),
+        (0, np.inf, "Leave out a row that has no value, rather than coding it."),
+    ),
+}
+_SUMS = {
+    "compositions": ["fleet", "kind", "year"],
+    "ageing_error": ["species", "true_age"],
+    "length_keys": ["species", "use", "sex", "age"],
+    "diet_by_length": ["predator", "predator_length_cm", "year"],
+    "prey_lengths": ["predator", "prey", "predator_length_cm"],
+}
+_AGES = ("age", "true_age", "observed_age", "youngest", "oldest")
+
+
+def check_stock(
+    tables: Mapping[str, pd.DataFrame], source: str, unread: Collection[str], problems: Problems
+) -> None:
+    """Add what is wrong with the tables, whose rows have `file` and `row`, to `problems`.
+
+    `unread` names tables that were given but could not be read, which nothing is checked against.
+    """
+    checks = _Checks(tables, problems)
+    absent = [table for table in ("species", "fleets", "weights", "biology") if tables[table].empty]
+    for table in set(absent) - set(unread):
+        remedy = f"Add {table}.csv, or a sheet of that name (docs/stock-tables.md)."
+        problems.add(Problem(source, f"has no rows for the table '{table}'", remedy))
+    checks.each_table()
+    checks.sums()
+    if "species" not in absent and "fleets" not in absent:
+        checks.names("predators" in unread)
+        if checks.extents_are_sound():
+            checks.years_ages_and_sexes()
+            checks.completeness(unread)
+            checks.units()
+
+
+class _Checks:
+    def __init__(self, tables: Mapping[str, pd.DataFrame], problems: Problems) -> None:
+        self.tables, self.problems = tables, problems
+        self.species = tables["species"].drop_duplicates("species").set_index("species")
+        self.fleets = tables["fleets"].drop_duplicates("fleet").set_index("fleet")
+
+    def flag(
+        self, table: str, wrong: pd.Series, column: str, what: str, remedy: str, warn: bool = False
+    ) -> None:
+        """One problem per file. `{}` in `what` is the first value at fault."""
+        rows = self.tables[table]
+        marked = wrong.reindex(rows.index).astype("boolean").fillna(False)
+        for file, each in rows[marked].groupby("file", sort=False):
+            first = each.iloc[0]
+            key = ", ".join(f"{k} {first[k]}" for k in KEYS[table] if not pd.isna(first[k]))
+            text = f"{what.replace('{}', str(first[column]))} ({table}: {key})"
+            lines = tuple(int(line) for line in each["row"].dropna())
+            self.problems.add(
+                Problem(str(file), text, remedy, rows=lines, column=column, warning=warn)
+            )
+
+    def of_species(self, table: str, column: str, owner: str | None = None) -> pd.Series:
+        """For each row, `column` of the species that it is about; blank for other predators."""
+        rows = self.tables[table]
+        owner = owner or next(name for name in ("species", "fleet", "predator") if name in rows)
+        names = rows[owner].map(self.fleets["species"]) if owner == "fleet" else rows[owner]
+        return names.map(self.species[column].astype("Float64")).astype("Float64")
+
+    def each_table(self) -> None:
+        for table, rows in self.tables.items():
+            repeated = rows.duplicated(KEYS[table], keep=False)
+            self.flag(table, repeated, KEYS[table][-1], "the same row is given twice", "Keep one.")
+            for column, (low, high, remedy) in _LIMITS.items():
+                if column in rows and (table, column) != ("covariates", "value"):
+                    outside = (rows[column] < low) | (rows[column] > high * (1 + 1e-9))
+                    limits = f"below {low}" if high == np.inf else f"outside {low} to {high}"
+                    self.flag(table, outside, column, f"{{}} is {limits}", remedy)
+        fleets, index, catch = (self.tables[table] for table in ("fleets", "index", "catch"))
+        untimed = (fleets["kind"] == "survey") & fleets["timing"].isna()
+        remedy = "Give the fraction of the year that has passed at its midpoint."
+        self.flag("fleets", untimed, "timing", "a survey has no timing", remedy)
+        remedy = "An index is lognormal: set log_sd to 0 to switch the row off."
+        self.flag("index", (index["value"] == 0) & (index["log_sd"] > 0), "value", "is 0", remedy)
+        self.flag("catch", catch["log_sd"] == 0, "log_sd", "is 0", "Give a small SD, such as 0.05.")
+
+    def sums(self) -> None:
+        for table, group in _SUMS.items():
+            rows = self.tables[table]
+            if "sample_size" in rows:
+                rows = rows[rows["sample_size"] > 0]
+            cells = rows.groupby(group, dropna=False)["proportion"]
+            whole = cells.transform("count") == cells.transform("size")
+            totals = cells.transform("sum")[whole]
+            wrong = (totals - 1).abs() > SUM_TOLERANCE
+            if wrong.any():
+                what = f"the proportions sum to {totals[wrong].iloc[0]:.4g}, not 1"
+                remedy = f"Look for a lost row, or divide by the sum over each {', '.join(group)}."
+                self.flag(table, wrong, "proportion", what, remedy)
+        predator = ["predator", "predator_sex", "predator_age", "year", "quarter"]
+        totals = self.tables["diet"].groupby(predator, dropna=False)["proportion"].transform("sum")
+        what = "a predator's diet sums to more than 1"
+        self.flag("diet", totals > 1.001, "proportion", what, "Give shares of all its food.")
+        samples = self.tables["compositions"].groupby(_SUMS["compositions"], dropna=False)
+        for column in ("sample_size", "youngest", "oldest"):
+            varies = samples[column].transform("nunique") > 1
+            remedy = "Give the same value in every row of it."
+            self.flag("compositions", varies, column, "differs within one composition", remedy)
+
+    def names(self, predators_unread: bool) -> None:
+        species, fleets = list(self.species.index.dropna()), list(self.fleets.index.dropna())
+        external = self.tables["predators"]["predator"]
+        known = {
+            "species": species,
+            "fleet": fleets,
+            "use": ["population", "spawning", *fleets],
+            "prey": species,
+            "predator": [*species, *external.dropna().unique()],
+        }
+        for table, rows in self.tables.items():
+            for column in known.keys() & set(rows) - ({"predator"} if predators_unread else set()):
+                allowed = known[column]
+                if (table, column) == ("diet_by_length", "prey"):
+                    allowed = [*allowed, "other"]
+                for name in rows[column][~rows[column].isin(allowed)].dropna().unique()[:10]:
+                    close = difflib.get_close_matches(name.lower(), allowed, n=1)
+                    remedy = f"Did you mean '{close[0]}'? " if close else ""
+                    remedy += f"The names declared are: {', '.join(allowed)}."
+                    self.flag(table, rows[column] == name, column, "'{}' is unknown", remedy)
+        what = "'{}' is a modelled species as well"
+        self.flag("predators", external.isin(species), "predator", what, "Keep it in one table.")
+        for table, kind in (("catch", "survey"), ("catch_at_age", "survey")):
+            wrong = self.tables[table]["fleet"].map(self.fleets["kind"]) == kind
+            self.flag(table, wrong, "fleet", f"'{{}}' is a {kind}", "Only a fishery has catches.")
+
+    def extents_are_sound(self) -> bool:
+        rows = self.tables["species"]
+        sound = True
+        for first, last, most in (("first_year", "last_year", 700), ("first_age", "plus_age", 200)):
+            span = rows[last] - rows[first]
+            self.flag("species", span < 1, last, f"{{}} is not after {first}", "Correct one.")
+            sound = sound and bool(span.between(1, most).fillna(False).all())
+        return sound
+
+    def years_ages_and_sexes(self) -> None:
+        for table, rows in self.tables.items():
+            if table in ("species", "covariates", "predators"):
+                continue
+            if "year" in rows:
+                first, last = (self.of_species(table, end) for end in ("first_year", "last_year"))
+                outside = (rows["year"] < first) | (rows["year"] > last)
+                remedy = "Correct it, or move first_year or last_year in the species table."
+                self.flag(table, outside, "year", "{} is outside the model's years", remedy)
+            for column in rows.columns.intersection(_AGES):
+                self._ages(table, column, rows[column])
+            if "sex" in rows:
+                self._sexes(table, "sex")
+        compositions = self.tables["compositions"]
+        self._ages("compositions", "bin", compositions["bin"].where(compositions["kind"] == "age"))
+        for role in ("predator", "prey"):
+            self._ages("diet", f"{role}_age", self.tables["diet"][f"{role}_age"], role)
+            self._sexes("diet", f"{role}_sex", role)
+
+    def _ages(self, table: str, column: str, ages: pd.Series, owner: str | None = None) -> None:
+        first, last = (self.of_species(table, end, owner) for end in ("first_age", "plus_age"))
+        remedy = "Pool older fish into the plus group, or change the ages in the species table."
+        what = "age {} is outside the model's ages"
+        self.flag(table, (ages < first) | (ages > last), column, what, remedy)
+
+    def _sexes(self, table: str, column: str, owner: str | None = None) -> None:
+        wrong = (self.tables[table][column] != "all") & (
+            self.of_species(table, "sexes", owner) == 1
+        )
+        remedy = "Combine the sexes, or set sexes to 2 in the species table."
+        self.flag(table, wrong, column, "is '{}', but the species has its sexes combined", remedy)
+
+    def completeness(self, unread: Collection[str]) -> None:
+        for table in ("weights", "biology", "selectivity"):
+            rows = self.tables[table]
+            group = [column for column in KEYS[table] if column != "age"]
+            given = rows.groupby(group, dropna=False)["age"].transform("nunique")
+            needed = self.of_species(table, "plus_age") - self.of_species(table, "first_age") + 1
+            if "quarter" in rows:  # recruits may enter during the year
+                needed -= rows["quarter"].notna()
+            remedy = "Give every age from first_age to plus_age. Is the file cut short?"
+            self.flag(table, given < needed, "age", "some ages are missing", remedy)
+        weights, biology = self.tables["weights"], self.tables["biology"]
+        listed = {
+            "weights": weights["species"][weights["use"] == "population"],
+            "biology": biology["species"],
+        }
+        for table, names in listed.items():
+            if len(self.tables[table]):
+                lacking = ~self.tables["species"]["species"].isin(names)
+                what = f"'{{}}' has no rows in {table} for its population"
+                self.flag("species", lacking, "species", what, "Add them.")
+        if not {"catch", "catch_at_age"} & set(unread):
+            self._catch_years()
+        if "length_keys" not in unread:
+            self._length_bins()
+
+    def _catch_years(self) -> None:
+        caught = pd.concat([self.tables[t][["fleet", "year"]] for t in ("catch", "catch_at_age")])
+        for name, fleet in self.fleets[self.fleets["kind"] == "fishery"].iterrows():
+            if fleet["species"] in self.species.index:
+                first, last = self.species.loc[fleet["species"], ["first_year", "last_year"]]
+                years = caught["year"][caught["fleet"] == name].dropna()
+                if missing := sorted(set(range(first, last + 1)) - set(years)):
+                    table = "catch" if (self.tables["catch"]["fleet"] == name).any() else "fleets"
+                    rows = self.tables[table]
+                    own = rows["fleet"] == name
+                    listed = ", ".join(map(str, missing[:8])) + (" ..." * (len(missing) > 8))
+                    remedy = "Give every year, with 0 where it did not fish. Is the file cut short?"
+                    what = f"'{{}}' has no catch in {listed}"
+                    self.flag(table, own & ~own[::-1].duplicated(), "fleet", what, remedy)
+
+    def _length_bins(self) -> None:
+        rows, keys = self.tables["compositions"], self.tables["length_keys"]
+        own = keys.groupby("use")["bin"].max()
+        shared = keys[keys["use"] == "population"].groupby("species")["bin"].max()
+        species = rows["fleet"].map(self.fleets["species"])
+        bins = (
+            rows["fleet"].map(own).astype("Float64").fillna(species.map(shared).astype("Float64"))
+        )
+        fitted = (rows["kind"] == "length") & (rows["sample_size"] > 0) & species.notna()
+        outside = fitted & ~rows["bin"].between(1, bins.fillna(0))
+        remedy = "Number the bins from 1, and give length_keys for the fleet or the population."
+        self.flag("compositions", outside, "bin", "no length key has bin {}", remedy)
+
+    def units(self) -> None:
+        """Values far from what the rest of the data imply, as a slip of 1000 leaves them."""
+        weights = self.tables["weights"]
+        remedy = "Give kg. For a file in g, set `units: {weight_kg: g}` on the source."
+        self.flag("weights", weights["weight_kg"] > 1000, "weight_kg", "{} kg is too heavy", remedy)
+        for table, column, group in (
+            ("weights", "weight_kg", ["species", "age"]),
+            ("catch", "catch_t", ["fleet"]),
+            ("index", "value", ["fleet"]),
+        ):
+            rows = self.tables[table]
+            rows = rows[rows[column] > 0]
+            ratio = rows[column] / rows.groupby(group)[column].transform("median")
+            odd = ratio > 200
+            # Fisheries start small and year classes fail, so only weights have a lower limit;
+            # but a spawning weight may be scaled by maturity.
+            if table == "weights":
+                odd |= (ratio < 1 / 200) & (rows["use"] != "spawning")
+            what = "{} differs from the usual value by a factor of over 200"
+            self.flag(table, odd, column, what, "Check its unit.", warn=table != "weights")
+        index, catch = self.tables["index"], self.tables["catch"]
+        biomass = index[index["fleet"].map(self.fleets["unit"]) == "tonnes"]
+        surveyed = biomass.groupby(biomass["fleet"].map(self.fleets["species"]))["value"].median()
+        usual = catch.groupby("fleet")["catch_t"].transform("median")
+        ratio = usual / catch["fleet"].map(self.fleets["species"]).map(surveyed).astype(float)
+        remedy = "Give both in tonnes, unless the index is only relative."
+        what = "the catch is over 20 times the surveyed biomass"
+        self.flag("catch", ratio > 20, "catch_t", what, remedy, warn=True)

@@ -1,0 +1,92 @@
+"""What Rceattle's data lists and the CEATTLE workbooks share: codes, wide tables and rations."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from predsafe.errors import UserError
+from predsafe.tables.ledger import Ledger
+
+FISH_PER_UNIT = 1000.0
+SEXES = {0: "all", 1: "female", 2: "male"}
+BIOENERGETICS = ("Ceq", "Cindex", "Pvalue", "fday", "CA", "CB", "Qc", "Tco", "Tcm")
+
+
+def by_age(wide: pd.DataFrame, leading: int, value: str, ages: range) -> pd.DataFrame:
+    """Rows of sex, year, age and `value` from a table with one column per age after `leading`.
+
+    A table with no sex or year, or with 0 for them, applies to all.
+    """
+    cells = wide.iloc[:, leading : leading + len(ages)].astype(float).to_numpy()
+    sex, year = (
+        np.repeat(wide[name].to_numpy(float) if name in wide else np.zeros(len(wide)), len(ages))
+        for name in ("Sex", "Year")
+    )
+    return pd.DataFrame(
+        {
+            "sex": pd.Series(sex).map(SEXES).astype("str"),
+            "year": pd.Series(year).replace(0, np.nan).astype("Int64"),
+            "age": np.tile(ages, len(wide)),
+            value: cells.ravel(),
+        }
+    )
+
+
+def diet_rows(diet: pd.DataFrame, names: Mapping[int, str]) -> pd.DataFrame:
+    """The stock's `diet` from CEATTLE's, for the species numbered in `names`; zeros are left out."""
+    share = diet["Stomach_proportion_by_weight"].astype(float)
+    eaten = diet[(share > 0) & diet["Pred"].isin(list(names)) & diet["Prey"].isin(list(names))]
+    return pd.DataFrame(
+        {
+            "predator": eaten["Pred"].map(names),
+            "predator_sex": eaten["Pred_sex"].map(SEXES),
+            "predator_age": eaten["Pred_age"],
+            "prey": eaten["Prey"].map(names),
+            "prey_sex": eaten["Prey_sex"].map(SEXES),
+            "prey_age": eaten["Prey_age"],
+            "year": eaten["Year"].astype(float).replace(0, np.nan),
+            "proportion": share[eaten.index],
+            "sample_size": eaten["Sample_size"],
+        }
+    )
+
+
+def rations(
+    predator: str,
+    feeding: pd.DataFrame,
+    parameters: Mapping[str, float],
+    environment: pd.DataFrame,
+    ledger: Ledger,
+) -> pd.DataFrame:
+    """Add `ration_kg`, per predator per year, to rows of year, weight_kg and foraging_days.
+
+    The Wisconsin model as CEATTLE uses it (Holsman et al. 2016), with w in g and bottom
+    temperature T: ration = CA w^(1+CB) f(T) fday Pvalue days, where f = V^X exp(X (1 - V)),
+    V = (Tcm - T) / (Tcm - Tco), X = Z^2 (1 + sqrt(1 + 40 / Y))^2 / 400, Z = ln Qc (Tcm - Tco) and
+    Y = ln Qc (Tcm - Tco + 2). A year with no temperature takes the mean.
+    """
+    if parameters["Ceq"] != 2:
+        raise UserError(
+            f"The ration of {predator} uses consumption equation {parameters['Ceq']:g}, and only "
+            "equation 2 is supported. Give the rations as a tidy table (docs/stock-tables.md)."
+        )
+    measured = pd.Series(
+        environment.iloc[:, int(parameters["Cindex"])].to_numpy(float),
+        index=environment["Year"].astype(int),
+    ).dropna()
+    temperature_c = feeding["year"].map(measured).astype(float)
+    lacking = feeding.loc[temperature_c.isna(), ["year"]].drop_duplicates()
+    ledger.fill(
+        "rations",
+        lacking.assign(predator=predator, temperature_c=measured.mean()),
+        "temperature_c",
+        "no bottom temperature in that year; the mean of the other years is used",
+    )
+    span, log_q = parameters["Tcm"] - parameters["Tco"], np.log(parameters["Qc"])
+    v = ((parameters["Tcm"] - temperature_c.fillna(measured.mean())) / span).clip(lower=0)
+    x = (log_q * span) ** 2 * (1 + np.sqrt(1 + 40 / (log_q * (span + 2)))) ** 2 / 400
+    daily_g = parameters["CA"] * (1000 * feeding["weight_kg"]) ** (1 + parameters["CB"])
+    days = parameters["fday"] * parameters["Pvalue"] * feeding["foraging_days"]
+    ration_kg = daily_g * v**x * np.exp(x * (1 - v)) * days / 1000
+    return feeding.assign(predator=predator, ration_kg=ration_kg)

@@ -1,0 +1,164 @@
+"""A quarterly run of the SMS model (Lewy & Vinther 2004), from the files that it writes.
+
+They repeat its inputs. Each table is read either as SMS writes it, with numbered species, or as
+a CSV extract with named species. Predators are external, and their "ages" are size classes.
+"""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from predsafe.config.stock import SmsSources
+from predsafe.errors import UserError
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.stock import Stock
+from predsafe.tables.upstream.files import read_spaced_or_table
+
+FISH_PER_UNIT = 1000.0
+QUARTERS = 4
+#: SMS puts this share in length classes in which no prey was found.
+FILL_IN = 1e-8
+
+_TIME = ["year", "quarter"]
+#: For each column, its heading in SMS's own files and in the extracts.
+_SUMMARY = {
+    "species": ("Species.n", "species"),
+    "year": ("Year", "year"),
+    "quarter": ("Quarter", "quarter"),
+    "age": ("Age", "age"),
+    "catch": ("C.obs", "catch_thousands"),
+    "catch_weight_kg": ("weca", "catch_weight_kg"),
+    "weight_kg": ("west", "stock_weight_kg"),
+    "maturity": ("propmat", "maturity"),
+    "m1": ("M1", "m1"),
+    "numbers": ("N", "n_thousands"),
+}
+_PREDATORS = {
+    "predator": ("Species.n", "predator"),
+    "year": ("Year", "year"),
+    "quarter": ("Quarter", "quarter"),
+    "age": ("Age", "size_class"),
+    "numbers": ("N", "n_thousands"),
+    "weight_kg": ("west", "weight_kg"),
+    "ration_kg": ("consum", "ration_kg_per_quarter"),
+}
+_STOMACHS = {
+    "predator": ("Predator.no", "predator"),
+    "year": ("Year", "year"),
+    "quarter": ("Quarter.no", "quarter"),
+    "predator_age": ("Predator.length.class", "cod_size_class"),
+    "prey": ("Prey.no", "prey"),
+    "size": ("Prey.length.class", "prey_size_class"),
+    "proportion": ("stom.input", "proportion"),
+    "sample_size": ("N.haul", "n_samples"),
+}
+_KEYS = {
+    "prey": ("Species.no", "prey"),
+    "year": ("year",),
+    "quarter": ("quarter",),
+    "prey_age": ("Age", "age"),
+    "size": ("LengthGroup", "prey_size_class"),
+    "share": ("proportion",),
+}
+
+
+def read_sms(
+    summary: Sequence[Path], settings: SmsSources, files: Mapping[str, Path], ledger: Ledger
+) -> Stock:
+    """The stock of a run. `summary` is summary.out, or extracts that hold its columns together."""
+    prey = _read(summary, _SUMMARY, settings.species)
+    predators = _read([files[settings.predators]], _PREDATORS, settings.species)
+    stomachs = _read([files[settings.stomachs]], _STOMACHS, settings.species)
+    keys = _read([files[settings.length_keys]], _KEYS, settings.species)
+    prey, predators = (
+        _present("catch_at_age", prey, ledger),
+        _present("predators", predators, ledger),
+    )
+    predators = predators.assign(numbers=predators["numbers"] * FISH_PER_UNIT)
+
+    prey = prey.assign(fleet=prey["species"] + "_fishery")
+    caught = prey.assign(numbers=prey["catch"] * FISH_PER_UNIT, weight_kg=prey["catch_weight_kg"])
+    tonnes = caught.assign(catch_t=caught["numbers"] * caught["weight_kg"] / 1000)
+    return Stock.of(
+        species=prey.groupby("species", as_index=False, sort=False)
+        .agg(
+            first_year=("year", "min"),
+            last_year=("year", "max"),
+            first_age=("age", "min"),
+            plus_age=("age", "max"),
+        )
+        .assign(spawning_time=0.0),
+        fleets=prey[["fleet", "species"]].drop_duplicates().assign(kind="fishery", timing=0.5),
+        catch=tonnes.groupby(["fleet", "year"], as_index=False)["catch_t"].sum(),
+        catch_at_age=caught,
+        weights=prey,
+        biology=prey.assign(residual_mortality=prey["m1"] * QUARTERS, proportion_female=1.0),
+        predators=predators,
+        rations=predators,
+        diet=_diet_by_age(stomachs, keys, prey, ledger),
+    )
+
+
+def _read(
+    paths: Sequence[Path], headings: Mapping[str, tuple[str, ...]], names: Sequence[str]
+) -> pd.DataFrame:
+    renaming = {heading: column for column, each in headings.items() for heading in each}
+    rows = None
+    for path in paths:
+        part = read_spaced_or_table(path)
+        part = part[[heading for heading in part if heading in renaming]].rename(columns=renaming)
+        rows = part if rows is None else rows.merge(part, validate="one_to_one")
+    assert rows is not None
+    where = ", ".join(map(str, paths))
+    if "predator" in headings and "predator" not in rows:
+        rows["predator"] = names[0]
+    if missing := [" or ".join(each) for column, each in headings.items() if column not in rows]:
+        raise UserError(f"{where}: no column {missing[0]}. Is it the right file of the SMS run?")
+    by_number = {str(number): name for number, name in enumerate(["other", *names])}
+    for column in rows:
+        if column in ("species", "predator", "prey"):
+            values = rows[column].replace(by_number)
+            wrong, remedy = ~values.isin(["other", *names]), "is not in stock.sms.species"
+        else:
+            values = pd.to_numeric(rows[column], errors="coerce").astype(float)
+            wrong, remedy = values.isna(), "is not a number; the file may be cut short"
+        if wrong.any():
+            value = rows[column][wrong].iloc[0]
+            raise UserError(f"{where}, row {wrong.argmax() + 2}, {column}: '{value}' {remedy}.")
+        rows[column] = values
+    return rows
+
+
+def _present(table: str, rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    absent = rows["numbers"] <= 0
+    ledger.drop(table, rows[absent], "SMS marks the class as absent in that quarter")
+    return rows[~absent]
+
+
+def _diet_by_age(
+    stomachs: pd.DataFrame, keys: pd.DataFrame, prey: pd.DataFrame, ledger: Ledger
+) -> pd.DataFrame:
+    """Split each prey length class among ages, as P(length | age) x the run's numbers at age.
+
+    A sample that held only other food keeps one row with a share of 0, to show that it was taken.
+    """
+    ledger.note("The diets were split among prey ages with the SMS run's own numbers at age.")
+    filled_in = stomachs["proportion"] <= FILL_IN * 1.001
+    ledger.drop("diet", stomachs[filled_in], "a placeholder of SMS, not an observation")
+    stomachs = stomachs[~filled_in]
+    numbers = prey[["species", *_TIME, "age", "numbers"]]
+    keys = keys.merge(numbers.rename(columns={"species": "prey", "age": "prey_age"}))
+    size_class = ["prey", *_TIME, "size"]
+    keys = keys.assign(share=keys["share"] * keys["numbers"]).query("share > 0")
+    keys["share"] /= keys.groupby(size_class)["share"].transform("sum")
+
+    eaten = stomachs[stomachs["prey"] != "other"].merge(keys, on=size_class, how="left")
+    unaged = eaten["share"].isna()
+    ledger.drop("diet", eaten[unaged], "no age has that length; it counts as other food")
+    sample = ["predator", *_TIME, "predator_age", "sample_size"]
+    eaten = eaten[~unaged].assign(proportion=lambda rows: rows["proportion"] * rows["share"])
+    diet = eaten.groupby([*sample, "prey", "prey_age"], as_index=False)["proportion"].sum()
+    diet = stomachs[sample].drop_duplicates().merge(diet, how="left")
+    first = prey.iloc[0]
+    return diet.fillna({"prey": first["species"], "prey_age": first["age"], "proportion": 0.0})

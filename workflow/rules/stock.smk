@@ -1,0 +1,35 @@
+STOCK = f"{PROCESSED}/stock"
+STOCK_SOURCES = [name for name in CASE.stock.source_names() if name in CASE.sources]
+
+
+rule assemble_stock_tables:
+    input:
+        sources=[
+            path.as_posix()
+            for name in STOCK_SOURCES
+            for path in CASE.sources[name].files(CASE.case, name)
+        ],
+        survey=[
+            f"{PROCESSED}/survey/{table}.csv"
+            for table in ("fleets", "index", "compositions", "weights")
+            if CASE.survey
+        ],
+        stomachs=[f"{PROCESSED}/multispecies/{table}.csv" for table in CASE.stock.stomach_tables()],
+    output:
+        stock=directory(STOCK),
+    params:
+        stage(
+            "stock.assemble_stock_tables",
+            "stock",
+            "year",
+            "survey",
+            *(f"sources.{name}" for name in STOCK_SOURCES),
+        ),
+    log:
+        f"{LOGS}/assemble_stock_tables.log",
+    run:
+        run_stage(locals())
+
+
+if CASE.stock.source in CASE.sources:
+    TARGETS.append(STOCK)
