@@ -1,19 +1,14 @@
 """The files of advice, diagnostics, uncertainty and experiments, for the rules that name them."""
 
 from predsafe.config.case import Case
+from predsafe.diagnostics.layouts import COLUMNS as DIAGNOSTIC_COLUMNS
 
 FIT_TABLES = ("timeseries", "at_age", "survivors", "selectivity", "fitted", "parameters")
 ADVICE_TABLES = ("inputs", "limits", "projections", "apportionment", "annual", "control_rule")
 COMPARISON_TABLES = ("variants", "components", "series", "mortality", "bias", "bias_summary")
-DIAGNOSTIC_TABLES = {
-    "residuals": ("residuals", "sdnr", "aggregated", "mean_bins"),
-    "retrospective": ("retrospective", "retrospective_fits", "hindcast", "hindcast_skill"),
-    "reweighting": ("reweighting", "reweighting_series", "reweighting_fits"),
-    "profiles": ("profiles", "profiles_fits"),
-    "jitter": ("jitter_fits",),
-    "self_test": ("self_test", "self_test_fits"),
-    "leave_out": ("leave_out", "leave_out_fits"),
-}
+MULTISPECIES_TABLES = ("decision_table", "policies", "scenarios", "reference_points")
+#: The predation terms in which a modelled species can be the predator.
+MULTISPECIES_TERMS = {"msasa", "mlmak", "msm"}
 BOOTSTRAP_TABLES = ("bootstrap", "bootstrap_fits")
 POSTERIOR_TABLES = (
     "posterior",
@@ -41,6 +36,12 @@ def advice_outputs(case: str, variant: str) -> dict[str, str]:
     return {"record": f"{folder}/advice.json", **_tables(f"{folder}/advice", ADVICE_TABLES)}
 
 
+def multispecies_outputs(case: str, variant: str) -> dict[str, str]:
+    folder = f"models/{case}/{variant}"
+    tables = _tables(f"{folder}/multispecies", MULTISPECIES_TABLES)
+    return {"record": f"{folder}/multispecies.json", **tables}
+
+
 def comparison_outputs(case: str) -> dict[str, str]:
     return _tables(f"models/{case}/comparison", COMPARISON_TABLES)
 
@@ -48,7 +49,7 @@ def comparison_outputs(case: str) -> dict[str, str]:
 def diagnostic_outputs(case: str, variant: str, name: str) -> dict[str, str]:
     folder = f"models/{case}/{variant}"
     record_folder = folder if name == "retrospective" else f"{folder}/diagnostics"
-    tables = _tables(f"{folder}/diagnostics", DIAGNOSTIC_TABLES[name])
+    tables = _tables(f"{folder}/diagnostics", tuple(DIAGNOSTIC_COLUMNS[name]))
     return {"record": f"{record_folder}/{name}.json", **tables}
 
 
@@ -73,6 +74,14 @@ def advice_files(case: Case) -> list[str]:
     """The advice of every variant, and their comparison."""
     groups = [advice_outputs(case.case, variant) for variant in case.variants]
     return _paths([*groups, comparison_outputs(case.case)] if groups else [])
+
+
+def multispecies_files(case: Case) -> list[str]:
+    """The decision tables of the variants whose predators can be fished."""
+    chosen = [
+        v for v in case.variants if MULTISPECIES_TERMS & {*case.variant(v).predation.chosen()}
+    ]
+    return _paths([multispecies_outputs(case.case, variant) for variant in chosen])
 
 
 def diagnostic_files(case: Case) -> list[str]:

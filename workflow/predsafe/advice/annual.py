@@ -1,0 +1,77 @@
+"""The stock's history measured against its reference points."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from predsafe.advice.control_rule import ALPHA
+from predsafe.advice.fit_tables import NoAdvice
+from predsafe.advice.history import Floats, History
+from predsafe.advice.limits import Outlook
+from predsafe.advice.reference_points import f_at_spr
+from predsafe.advice.schedule import year_schedule
+
+
+def annual_f40(history: History) -> Floats:
+    """F40% from each year's own mortality, selectivity and weights (Dorn & Barnes 2022)."""
+
+    def one_year(year: int) -> float:
+        try:
+            return f_at_spr(year_schedule(history, year), 0.40)
+        except NoAdvice:  # nothing was selected in that year
+            return np.nan
+
+    return np.array([one_year(year) for year in history.years])
+
+
+def annual_table(
+    stock: Outlook, limits: list[dict[str, Any]], catch_t: Mapping[int, float]
+) -> pd.DataFrame:
+    """The fitted years, then the specified years as they would be under the maximum F_ABC."""
+    history, points = stock.history, stock.rule.points
+    fitted = pd.DataFrame(
+        {
+            "year": history.years,
+            "projected": False,
+            "ssb_t": history.ssb_t,
+            "summary_biomass_t": stock.summary_biomass_t(history.numbers, history.weight_kg),
+            "f": history.apical_f,
+            "annual_f40": annual_f40(history),
+            "catch_t": [catch_t.get(year, np.nan) for year in history.years],
+        }
+    )
+    for limit in ("ofl_t", "abc_t", "tac_t"):
+        record = {year: getattr(given, limit) for year, given in stock.settings.specified.items()}
+        fitted[limit] = np.array([record.get(year) for year in history.years], dtype=float)
+    coming = pd.DataFrame(limits)[["year", "ssb_t", "summary_biomass_t", "max_f_abc"]]
+    coming = coming.rename(columns={"max_f_abc": "f"}).assign(projected=True)
+    table = pd.concat([fitted, coming], ignore_index=True)
+    return table.assign(
+        ssb_over_b35=table["ssb_t"] / points.biomass_t(0.35),
+        f_over_f35=table["f"] / points.f35,
+        annual_f40_change=table["annual_f40"] / points.f40 - 1,
+    )
+
+
+def control_rule_table(stock: Outlook, largest_ssb_t: float) -> pd.DataFrame:
+    """The corners of both rules. A closure appears twice: with no F_ABC, then with the ramp's."""
+    rule, points = stock.rule, stock.rule.points
+    b40_t, closure_t = points.biomass_t(0.4), rule.closure_t or 0.0
+    corners = [0.0, ALPHA * b40_t, b40_t, max(points.biomass_t(1.0), largest_ssb_t)]
+    rows = [(ssb_t, ssb_t > closure_t) for ssb_t in corners]
+    if closure_t:
+        rows += [(closure_t, False), (closure_t, True)]
+    ssb_t, is_open = np.array(sorted(rows)).T
+    f_ofl, max_f_abc = points.f35 * rule.ramp(ssb_t), points.f40 * rule.ramp(ssb_t) * is_open
+    return pd.DataFrame(
+        {
+            "ssb_t": ssb_t,
+            "ssb_over_b35": ssb_t / points.biomass_t(0.35),
+            "f_ofl": f_ofl,
+            "max_f_abc": max_f_abc,
+            "f_ofl_over_f35": f_ofl / points.f35,
+            "max_f_abc_over_f35": max_f_abc / points.f35,
+        }
+    )

@@ -1,0 +1,138 @@
+"""OFL and ABC for the two years after the assessment."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from predsafe.advice.control_rule import ControlRule, f_for_catch
+from predsafe.advice.fit_tables import FitTables, NoAdvice, harvest_settings
+from predsafe.advice.history import Floats, History, Integers, species_history
+from predsafe.advice.reference_points import LARGEST_F, reference_points
+from predsafe.advice.schedule import KG_PER_TONNE, average_schedule, resolve_windows
+from predsafe.config.advice import AdviceSettings, HarvestSettings
+from predsafe.errors import UserError
+
+#: Limits are specified for Y+1 and Y+2.
+SPECIFIED_YEARS = 2
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A species at the end of its fit, with the rule under which it will be fished."""
+
+    history: History
+    settings: HarvestSettings
+    basis: str  # which natural mortality: long_term or current
+    windows: dict[str, Integers]
+    rule: ControlRule
+
+    @property
+    def first_year(self) -> int:
+        return self.history.last_year + 1
+
+    @property
+    def past_recruits(self) -> Floats:
+        return self.history.recruits[np.isin(self.history.years, self.windows["recruitment"])]
+
+    @property
+    def m2(self) -> Floats:
+        """The part of the schedule's M [sex, age] that is predation."""
+        return self.history.m2[np.isin(self.history.years, self.windows["mortality"])].mean(axis=0)
+
+    @property
+    def summary_age(self) -> int:
+        return max(self.settings.summary_age or 0, int(self.history.ages[0]))
+
+    def starting_numbers(self) -> Floats:
+        """Numbers [sex, age] on 1 January of Y+1, with mean recruitment."""
+        return self.rule.schedule.with_recruits(
+            self.history.survivors, self.rule.points.mean_recruits
+        )
+
+    def summary_biomass_t(self, numbers: Floats, weight_kg: Floats | None = None) -> Floats:
+        """Biomass on 1 January from the summary age on; by default at the averaged weights."""
+        if weight_kg is None:
+            weight_kg = self.rule.schedule.population_weight_kg
+        counted = self.history.ages >= self.summary_age
+        return (numbers * weight_kg * counted).sum(axis=(-2, -1)) / KG_PER_TONNE
+
+    def recommended_f(self, numbers: Floats, year: int) -> Floats:
+        """F_ABC on each path: the maximum, lowered as the author chose."""
+        f = self.settings.f_abc_fraction * self.rule.max_f_abc(numbers)
+        if self.settings.abc_reduction and year < self.first_year + SPECIFIED_YEARS:
+            abc_t = (1 - self.settings.abc_reduction) * self.rule.schedule.catch_t(numbers, f)
+            return f_for_catch(self.rule.schedule, numbers, abc_t)
+        return f
+
+    def expected_f(self, numbers: Floats, year: int) -> Floats:
+        """The F that takes the year's assumed catch, or else F_ABC."""
+        if year in self.settings.assumed_catch_t:
+            return f_for_catch(self.rule.schedule, numbers, self.settings.assumed_catch_t[year])
+        return self.recommended_f(numbers, year)
+
+
+def outlook(history: History, settings: HarvestSettings, basis: str | None = None) -> Outlook:
+    """Average the inputs and find the reference points, on the given or the adopted basis."""
+    if (settings.summary_age or 0) > history.ages[-1]:
+        raise UserError(
+            f"advice.summary_age is {settings.summary_age}, but the oldest age of "
+            f"{history.species} is {history.ages[-1]}+. Choose an age that the model holds."
+        )
+    basis = basis or settings.mortality
+    windows = resolve_windows(history, settings.windows)
+    if basis == "current":
+        windows["mortality"] = history.years[-1:]
+    schedule = average_schedule(history, windows)
+    mean_recruits = history.recruits[np.isin(history.years, windows["recruitment"])].mean()
+    points = reference_points(schedule, float(mean_recruits))
+    return Outlook(
+        history, settings, basis, windows, ControlRule(schedule, points, settings.closure)
+    )
+
+
+def catch_limits(stock: Outlook, n_years: int = SPECIFIED_YEARS) -> list[dict[str, Any]]:
+    """The limits of the coming years under mean recruitment, so that no seed can move them.
+
+    Each year starts from what the year before leaves once its assumed catch, or else its ABC, is
+    taken. `ssb_t` and the tier are those under the maximum F_ABC.
+    """
+    rule, schedule = stock.rule, stock.rule.schedule
+    numbers = stock.starting_numbers()[None]
+    limits = []
+    for year in range(stock.first_year, stock.first_year + n_years):
+        f_ofl, max_f_abc = rule.f_ofl(numbers), rule.max_f_abc(numbers)
+        f_abc, f = stock.recommended_f(numbers, year), stock.expected_f(numbers, year)
+        if f[0] >= LARGEST_F:
+            raise NoAdvice(
+                f"The catch assumed for {year}, {stock.settings.assumed_catch_t[year]:,.0f} t, is "
+                "more than the stock can yield. Give advice.assumed_catch_t in tonnes."
+            )
+        ssb_t = schedule.spawning_biomass_t(numbers, max_f_abc).item()
+        limits.append(
+            {
+                "year": year,
+                "tier": rule.tier(ssb_t),
+                "ssb_t": ssb_t,
+                "summary_biomass_t": stock.summary_biomass_t(numbers).item(),
+                "f_ofl": f_ofl.item(),
+                "max_f_abc": max_f_abc.item(),
+                "f_abc": f_abc.item(),
+                "ofl_t": schedule.catch_t(numbers, f_ofl).item(),
+                "max_abc_t": schedule.catch_t(numbers, max_f_abc).item(),
+                "abc_t": schedule.catch_t(numbers, f_abc).item(),
+                "closed": bool(np.all(max_f_abc == 0)),
+                "assumed_catch_t": schedule.catch_t(numbers, f).item(),
+            }
+        )
+        numbers = schedule.with_recruits(schedule.advance(numbers, f), rule.points.mean_recruits)
+    return limits
+
+
+def next_limits(fit: FitTables, settings: AdviceSettings) -> dict[str, Any]:
+    """The main species' reference points and its limits for the year after the fit's last."""
+    if fault := fit.fault():
+        raise NoAdvice(fault)
+    species, harvest = next(iter(harvest_settings(fit.species, settings).items()))
+    stock = outlook(species_history(fit, species), harvest)
+    return {"species": species, **stock.rule.points.as_dict(), **catch_limits(stock, 1)[0]}

@@ -1,0 +1,69 @@
+"""Reference points from spawning biomass per recruit (SPR)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from predsafe.advice.fit_tables import NoAdvice
+from predsafe.advice.history import Floats
+from predsafe.advice.schedule import KG_PER_TONNE, Schedule
+
+#: The upper end of every search for F, per year. Next to nothing of a selected age survives it.
+LARGEST_F = 50.0
+
+
+@dataclass(frozen=True)
+class ReferencePoints:
+    """The Tier 3 proxies. Biomass is that of spawning females."""
+
+    f40: float
+    f35: float
+    unfished_spr_kg: float
+    mean_recruits: float
+
+    def biomass_t(self, fraction: float) -> float:
+        """Bx% = x/100 x mean recruitment x unfished SPR."""
+        return fraction * self.mean_recruits * self.unfished_spr_kg / KG_PER_TONNE
+
+    def as_dict(self) -> dict[str, float]:
+        biomasses = {f"b{x}_t": self.biomass_t(x / 100) for x in (100, 40, 35, 20)}
+        return {**biomasses, "f40": self.f40, "f35": self.f35}
+
+
+def survivorship(schedule: Schedule, f: float) -> Floats:
+    """The equilibrium numbers [..., sex, age] that one recruit a year sustains.
+
+    l[1] = 1 and l[a+1] = l[a] exp(-Z[a]); the plus group is divided by 1 - exp(-Z[A]).
+    """
+    z = schedule.m + schedule.fishing(f)
+    survival = np.exp(z - z.cumsum(axis=-1))
+    survival[..., -1] /= -np.expm1(-z[..., -1])
+    return schedule.sex_ratio[:, None] * survival
+
+
+def spawning_per_recruit_kg(schedule: Schedule, f: float) -> float:
+    return KG_PER_TONNE * float(schedule.spawning_biomass_t(survivorship(schedule, f), f))
+
+
+def f_at_spr(schedule: Schedule, fraction: float) -> float:
+    """Fx%: the F that leaves `fraction` of the unfished SPR. NaN if no F does."""
+    if not (schedule.m[:, -1] > 0).all():
+        return np.nan
+    target_kg = fraction * spawning_per_recruit_kg(schedule, 0.0)
+    if not spawning_per_recruit_kg(schedule, LARGEST_F) < target_kg:
+        return np.nan
+    return brentq(
+        lambda f: spawning_per_recruit_kg(schedule, f) - target_kg, 0.0, LARGEST_F, xtol=1e-13
+    )
+
+
+def reference_points(schedule: Schedule, mean_recruits: float) -> ReferencePoints:
+    """F40%, F35% and the biomasses that go with them."""
+    f40, f35 = f_at_spr(schedule, 0.40), f_at_spr(schedule, 0.35)
+    if np.isnan(f35):
+        raise NoAdvice(
+            "No F lowers spawning biomass per recruit to 35% of its unfished level, so Tier 3 "
+            "has no F35%. Look at the fishery's selectivity, the maturity and the oldest age's M."
+        )
+    return ReferencePoints(f40, f35, spawning_per_recruit_kg(schedule, 0.0), mean_recruits)

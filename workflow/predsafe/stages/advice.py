@@ -1,0 +1,22 @@
+"""Stages that turn stored fits into advice."""
+
+from predsafe.advice.advise import advise
+from predsafe.advice.comparison import compare_variants
+from predsafe.advice.fit_tables import read_fit
+from predsafe.stages.job import Job
+from predsafe.stages.results import store
+from predsafe.tables.store import read_json, write_table
+
+
+def give_advice(job: Job) -> None:
+    variant = job.wildcards["variant"]
+    results = advise(read_fit(job.inputs["summary"].parent), job.case.advice, job.case.seed)
+    store(results, job, f"advice from '{variant}'")
+
+
+def compare(job: Job) -> None:
+    records = job.input_lists["advice"]
+    fits = {path.parent.name: read_fit(path.parent) for path in records}
+    advice = {path.parent.name: read_json(path) for path in records}
+    for name, table in compare_variants(fits, advice).items():
+        write_table(table, job.outputs[name])
