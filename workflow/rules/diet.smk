@@ -58,3 +58,26 @@ if CASE.predation_index:
             f"{LOGS}/build_predation_index.log",
         run:
             run_stage(locals())
+
+
+if CASE.predation_index and CASE.predation_index.multispecies:
+    TARGETS.append(f"{PROCESSED}/multispecies/diet.csv")
+
+    rule build_multispecies_diets:
+        input:
+            samples=SAMPLE_TABLES,
+            density=rules.build_predation_index.output.density_by_cell,
+        output:
+            **{
+                name: f"{PROCESSED}/multispecies/{name}.csv"
+                for name in (
+                    *("rations", "diet", "diet_by_length"),
+                    *("prey_lengths", "prey_length_stomachs"),
+                )
+            },
+        params:
+            diet_stage("diet.build_multispecies_diets", unread=("density", "replicates")),
+        log:
+            f"{LOGS}/build_multispecies_diets.log",
+        run:
+            run_stage(locals())

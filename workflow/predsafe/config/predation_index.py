@@ -218,6 +218,11 @@ class Multispecies(Section):
     species: dict[Name, MultispeciesMember] = Field(
         min_length=1, description="The species, under their names in the stock's tables."
     )
+    average: Literal["mass", "stomachs"] = Field(
+        "mass",
+        description="A diet is the share of the pooled `mass` of food, as in the index, or the "
+        "mean of the shares in the single `stomachs` that held any.",
+    )
     min_stomachs: PositiveFloat = Field(
         10, description="A predator age with fewer stomachs that held food gets no diet."
     )

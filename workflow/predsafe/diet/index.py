@@ -10,7 +10,8 @@ from predsafe.diet.bootstrap import bootstrap_index
 from predsafe.diet.components import annual_components, ration_rows, sum_by_haul
 from predsafe.diet.distribution import density_by_cell, density_fits, fit_distributions
 from predsafe.diet.prey_ages import prey_age_tables
-from predsafe.diet.samples import PLACE, Samples, is_large_enough
+from predsafe.diet.samples import PLACE, Samples, is_large_enough, select_samples
+from predsafe.diet.specimens import growth_tables
 from predsafe.diet.weights import weighted_food
 from predsafe.errors import UserError
 from predsafe.tables.ledger import Ledger
@@ -147,3 +148,17 @@ def index_tables(
         "density_fits": density_fits(distributions),
         "haul_positions": _haul_positions(samples),
     }
+
+
+def index_from_clean(
+    clean: Mapping[str, pd.DataFrame],
+    settings: PredationIndexSettings,
+    last_year: int,
+    seed: int = 1,
+    ledger: Ledger | None = None,
+) -> dict[str, pd.DataFrame]:
+    """Every table of the growth and index stages, in one call, from clean tables by source name."""
+    ledger = ledger or Ledger()
+    samples = select_samples(clean, settings, last_year, ledger)
+    growth = growth_tables(samples.specimens, settings, ledger)
+    return growth | index_tables(samples, {**clean, **growth}, settings, seed, ledger)

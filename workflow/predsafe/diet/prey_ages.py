@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from predsafe.config.predation_index import PredationIndexSettings
 from predsafe.diet.components import fill_years
@@ -28,9 +28,11 @@ def class_limits(growth: Growth, plus_class: int, as_published: bool) -> Floats:
     return replace(growth, t0=0).length_mm(ages) if as_published else growth.length_mm(ages - 0.5)
 
 
-def slice_ages(length_mm: pd.Series, limits: Floats) -> Floats:
+def slice_ages(length_mm: ArrayLike, limits: Floats) -> Floats:
     """[prey, class], with a 1 in the class between whose limits the length lies."""
-    return np.eye(limits.size + 1)[np.searchsorted(limits, length_mm, side="right")]
+    return np.eye(limits.size + 1)[
+        np.searchsorted(limits, np.asarray(length_mm, float), side="right")
+    ]
 
 
 def _key_ages(

@@ -1,5 +1,6 @@
 """Choose the rows that the index rests on, and place each diet sample at its haul."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,6 +14,9 @@ from predsafe.tables.ledger import Ledger
 
 HAUL = ["year", "haul_id"]
 PLACE = ["lon", "lat", "depth_m", "temperature_c"]
+
+#: Losing more than this share of a year's stomachs for want of a position earns a warning.
+MOST_UNPLACED = 0.25
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,18 @@ def _places(tables: Mapping[str, pd.DataFrame], settings: PredationIndexSettings
     return places
 
 
+def _warn_of_unplaced(rows: pd.DataFrame, places: pd.DataFrame) -> None:
+    """Haul numbers that do not match the survey's would otherwise pass for a year not sampled."""
+    lost = pd.Series(~places["placed"].to_numpy()[rows["haul"]]).groupby(rows["year"].to_numpy())
+    shares = lost.mean().loc[lambda share: share > MOST_UNPLACED]
+    if len(shares):
+        logging.getLogger("predsafe").warning(
+            "Rows of `stomachs` were left out because they have no position and match no survey "
+            "haul: %s. Check their vessel, cruise and haul, or add their positions.",
+            ", ".join(f"{share:.0%} of {year}" for year, share in shares.items()),
+        )
+
+
 def _place_diet(
     name: str,
     rows: pd.DataFrame,
@@ -101,6 +117,8 @@ def _place_diet(
     rows = ledger.keep(name, rows, rows["predator_code"].isin(names), "not one of the predators")
     far = places["distance_km"] > settings.max_distance_km
     survey_years = places.loc[places["surveyed"], "year"].unique()
+    if name == "stomachs":
+        _warn_of_unplaced(rows[rows["year"].isin(survey_years)], places)
     for wanted, reason in (
         (places["year"].isin(survey_years), "no survey hauls in its year"),
         (places["placed"], "no position: it has none, and no survey table has its haul"),

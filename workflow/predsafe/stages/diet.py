@@ -7,6 +7,7 @@ import pandas as pd
 
 from predsafe.config.predation_index import PredationIndexSettings
 from predsafe.diet.index import index_tables
+from predsafe.diet.multispecies import multispecies_tables
 from predsafe.diet.samples import in_scope, select_samples
 from predsafe.diet.specimens import growth_tables
 from predsafe.errors import UserError
@@ -53,3 +54,11 @@ def build_predation_index(job: Job) -> None:
         job.ledger.note(message)
         logging.getLogger("predsafe").warning(message)
     _store(tables, job)
+
+
+def build_multispecies_diets(job: Job) -> None:
+    """Store diets and rations by age and by length, in the tidy stock format."""
+    settings = diet_settings(job)
+    inputs = _read_inputs(job)
+    samples = select_samples(inputs, settings, job.case.year, job.ledger)
+    _store(multispecies_tables(samples, inputs["density_by_cell"], settings, job.ledger), job)
