@@ -5,6 +5,7 @@ UTF-16 by its zero bytes, then strict UTF-8, then the Windows code page cp1252.
 """
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +14,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What other encodings look like in cp1252: a UTF-8 accent or dash, or a run of foreign letters.
+_MISREAD = re.compile("[ÂÃ][\xa0-\xbf]|â€|[^\x00-\x7f\xa0–—…•]{4}")
+
+
+def misread_line(text: str) -> int | None:
+    """The first line of a text decoded as cp1252 that shows it to be in something else."""
+    found = None if text.isascii() else _MISREAD.search(text)
+    return len(re.findall(r"\r\n?|\n", text[: found.start()])) + 1 if found else None
 
 
 def candidate_encodings(start: bytes, declared: str | None = None) -> list[str]:

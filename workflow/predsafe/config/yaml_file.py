@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from predsafe.config.encoding import decode
+from predsafe.config.encoding import decode, misread_line
 from predsafe.errors import UserError
 
 MAX_BYTES = 1_000_000
@@ -79,9 +79,12 @@ def _read(path: Path) -> str:
     if len(content) > MAX_BYTES:
         raise UserError(f"{path} is over the limit of 1 MB for settings. Put data under `sources`.")
     try:
-        return decode(content)[0]
+        text, encoding = decode(content)
     except UnicodeError:
         raise UserError(f"{path} is not a text file. Save it as plain text in UTF-8.") from None
+    if encoding == "cp1252" and (line := misread_line(text)):
+        raise UserError(f"{path}, line {line}: the encoding is mixed or unknown. Save it as UTF-8.")
+    return text
 
 
 def _plain_spacing(text: str, path: Path) -> str:

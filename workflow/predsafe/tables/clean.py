@@ -19,7 +19,13 @@ from predsafe.tables.haul_keys import (
 )
 from predsafe.tables.hauls import CATCH_COLUMNS
 from predsafe.tables.ledger import Ledger
-from predsafe.tables.plausibility import check_same_positions, check_units, checked_longitudes
+from predsafe.tables.plausibility import (
+    check_multiplied,
+    check_same_positions,
+    check_spellings,
+    check_units,
+    checked_longitudes,
+)
 from predsafe.tables.problems import Problem, Problems
 from predsafe.tables.raw_layouts import LAYOUTS
 from predsafe.tables.reader import flag_repeats, read_files
@@ -74,6 +80,10 @@ class Cleaning:
             return None
         if "longitude" in table:
             table["longitude"] = checked_longitudes(table, self.source.units, self.problems)
+        if "region" in table:
+            table["region"] = table["region"].str.upper()
+        for column in table.columns.intersection(["region", "predator"]):
+            check_spellings(table, column, self.problems)
         if "haul_join" in table:
             table = identify_hauls(table, self.name, self.problems, self.ledger, self.hauls)
         check_units(table, self.source.units, self.problems)
@@ -176,7 +186,13 @@ def _stomachs(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
     empty = table["prey_code"].isin([0]) & table["prey_weight_g"].isna()
     table.loc[empty, "prey_weight_g"] = 0.0
     job.ledger.fill(job.name, table[empty], "prey_weight_g", "an empty stomach holds no prey")
-    return _diet(table, job, "prey_weight_g")
+    table = _diet(table, job, "prey_weight_g")
+    check_multiplied(table, ["stomach_id"], job.problems)
+    remedy = "Give each fish of a haul and species its own specimen number."
+    flag_disagreement(
+        table, "stomach_id", ["predator_length_cm"], job.problems, remedy, warning=True
+    )
+    return table
 
 
 def _prey_lengths(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
@@ -195,7 +211,7 @@ def _hauls(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
     flag_disagreement(once, "haul_id", _HAUL, job.problems, remedy)
     flag_disagreement(once, "haul_join", ["haul_id"], job.problems, remedy)
     table[_HAUL] = table.groupby("haul_id", sort=False)[_HAUL].transform("first")
-    table["satisfactory"] = table["satisfactory"].fillna(True).astype(bool)
+    table = _unless_unsatisfactory(table, job)
     listed = table[table["species_code"].notna()]
     job.needs_one_of(listed, "cpue_kg_km2", "catch_kg")
     return _with_cpue(table, job)
@@ -273,6 +289,8 @@ def _lengths(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
     table = job.ledger.keep(job.name, table, binned | table["length_mm"].notna(), "no length_mm")
     for limit in ("length_min_mm", "length_max_mm"):
         table[limit] = table[limit].fillna(table["length_mm"])
+    # A file with a row for each fish repeats rows by nature.
+    check_multiplied(table[table["frequency"] > 1], ["haul_id", "species_code"], job.problems)
     return _placed(table, job)
 
 
@@ -280,6 +298,7 @@ def _specimens(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
     table["length_mm"] = table["length_mm"].mask(table["length_mm"] == 0)
     table = job.require(table, "species_code", "length_mm")
     numbered = table[table["specimen"].notna()]
+    check_multiplied(numbered, ["haul_id", "species_code"], job.problems)
     fish = ["haul_id", "species_code", "specimen", "sex", "length_mm", "weight_g", "age"]
     job.problems.flag(
         numbered[numbered.duplicated(fish, keep=False)],
@@ -298,8 +317,15 @@ def _grid(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
 
 def _setline(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
     table["haul_id"] = table["year"].astype("str") + "-" + table["haul"]
-    table["satisfactory"] = table["satisfactory"].fillna(True).astype(bool)
-    return table
+    return _unless_unsatisfactory(table, job)
+
+
+def _unless_unsatisfactory(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
+    """A haul whose performance is not recorded counts as satisfactory."""
+    unknown = table[table["satisfactory"].isna()].drop_duplicates("haul_id")
+    rows = unknown[["year", "haul_id", "file", "row"]]
+    job.ledger.fill(job.name, rows, "satisfactory", "gear performance not recorded: taken as good")
+    return table.assign(satisfactory=table["satisfactory"].fillna(True).astype(bool))
 
 
 def _numbers_at_length(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:

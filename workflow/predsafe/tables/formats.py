@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from predsafe.tables import limits, opening
 from predsafe.tables.layout import Found, HeaderMatcher
-from predsafe.tables.opening import FETCH_AGAIN, SPLIT, Payload
+from predsafe.tables.opening import FETCH_AGAIN, Payload
 from predsafe.tables.problems import refusal
 from predsafe.tables.rows import NATIVE, Cells, categorical, collect
 
@@ -174,7 +174,7 @@ def _parquet(payload: Payload, matcher: HeaderMatcher) -> Candidate:
         header, metadata = list(file.schema_arrow.names), file.metadata
     if metadata.num_rows > limits.MAX_LINES:
         reason = f"has more than the limit of {limits.MAX_LINES:,} rows"
-        raise refusal(payload.label, reason, SPLIT)
+        raise refusal(payload.label, reason, limits.SPLIT)
     size = sum(metadata.row_group(at).total_byte_size for at in range(metadata.num_row_groups))
     opening.check_size(payload.label, size, limits.MAX_UNPACKED_BYTES, "unpacks to")
     found = matcher.match(header)

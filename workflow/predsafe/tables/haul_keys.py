@@ -67,7 +67,12 @@ def identify_hauls(
 
 
 def flag_disagreement(
-    table: pd.DataFrame, key: str, columns: Sequence[str], problems: Problems, remedy: str
+    table: pd.DataFrame,
+    key: str,
+    columns: Sequence[str],
+    problems: Problems,
+    remedy: str,
+    warning: bool = False,
 ) -> None:
     """Report the rows that share `key` but differ in a column: a join on it would multiply."""
     groups = table.groupby(key, sort=False)
@@ -82,7 +87,7 @@ def flag_disagreement(
         if split.any():
             what = f"{key.removesuffix('_id').replace('_', ' ')} {table.loc[split, key].iloc[0]}"
             message = f"{what} has more than one {column}, so a join on it would multiply rows"
-            problems.flag(table[split], column, message, remedy)
+            problems.flag(table[split], column, message, remedy, warning)
             reported |= split
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from predsafe.config.case import Case
 from predsafe.config.sources import Download
 from predsafe.tables.download import altered_downloads
+from predsafe.tables.limits import MAX_FILE_BYTES, SPLIT
 
 
 def pending_downloads(case: Case) -> dict[Path, tuple[str, Download]]:
@@ -24,7 +25,7 @@ def is_generated(case: Case, path: Path) -> bool:
 
 
 def unusable_files(case: Case) -> dict[Path, str]:
-    """What is wrong, and the remedy, for each file that is absent or not the pinned one."""
+    """What is wrong, and the remedy, for each file that is absent, too large or altered."""
     faults = altered_downloads(case.sources, case.case)
     for name, source in case.sources.items():
         files = source.files(case.case, name) if source.path else []
@@ -36,6 +37,8 @@ def unusable_files(case: Case) -> dict[Path, str]:
                     f"does not exist. Correct `sources.{name}.path`, which is relative to the "
                     "project folder."
                 )
+            elif file.exists() and file.stat().st_size > MAX_FILE_BYTES:
+                faults[file] = f"is more than the limit of {MAX_FILE_BYTES / 1e6:,g} MB. {SPLIT}"
             elif {"{", "}"} & set(str(file)):
                 faults[file] = "has a brace in its name, which Snakemake cannot follow. Rename it."
     return faults

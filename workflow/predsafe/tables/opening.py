@@ -19,17 +19,18 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from predsafe.config.encoding import candidate_encodings, decode
+from predsafe.config.encoding import candidate_encodings, decode, misread_line
 from predsafe.tables import limits
 from predsafe.tables.ledger import Ledger
+from predsafe.tables.limits import SPLIT
 from predsafe.tables.problems import refusal
 
-SPLIT = "Export only the species and years that you need, or split it into several files."
 FETCH_AGAIN = "Copy, download or export it again."
 
+_ENCODING_REMEDY = "Save it as UTF-8, or set the source's `encoding`."
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
 _UNREADABLE = {
@@ -103,6 +104,9 @@ def survey_text(payload: Payload, declared: str | None, limit: int) -> tuple[str
                     size += len(block)
                     check_size(payload.label, size, limit, "holds")
                     text = decoder.decode(block)
+                    if encoding == "cp1252" and not declared and (at := misread_line(text)):
+                        reason = "mixes encodings, or is in one other than UTF-8 and cp1252"
+                        raise refusal(payload.label, reason, _ENCODING_REMEDY, (lines + at,))
                     lines += text.count("\n") or text.count("\r")
                     tail = _last_line(payload.label, tail + text, lines)
                 decoder.decode(b"", final=True)
@@ -114,7 +118,7 @@ def survey_text(payload: Payload, declared: str | None, limit: int) -> tuple[str
     raise refusal(
         payload.label,
         f"is not text in {' or '.join(candidate_encodings(start, declared))}",
-        "Save it as UTF-8, or set the source's `encoding`.",
+        _ENCODING_REMEDY,
     )
 
 

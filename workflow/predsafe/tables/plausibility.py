@@ -1,10 +1,12 @@
-"""Mistakes that leave every single value possible: wrong units, and longitudes without a sign.
+"""Mistakes that leave every single value possible: wrong units, lost signs, repeated rows.
 
 Each file is judged year by year, since a mistake usually arrives with one year's data. The
 bounds are wide enough for fish of any shape, and a slip of unit misses them tenfold or more.
 A unit set under the source's `units` is taken on trust where only custom speaks against it.
 """
 
+import re
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -108,6 +110,34 @@ def check_same_positions(table: pd.DataFrame, hauls: pd.DataFrame, problems: Pro
             "the haul table puts the same haul over a degree away",
             "Check the sign, and that vessel, cruise and haul name the same haul in both.",
         )
+
+
+def check_multiplied(table: pd.DataFrame, sample: list[str], problems: Problems) -> None:
+    """Report a year in which most samples have every row twice or more, as a bad join leaves them.
+
+    Single repeats are real: two prey of one kind can weigh the same.
+    """
+    repeated = table.duplicated([name for name in table if name != "row"], keep=False)
+    by_sample = repeated.groupby([table[name] for name in ("file", *sample)], sort=False)
+    whole = by_sample.transform("all")
+    share = whole.groupby([table["file"], table["year"]], sort=False).transform("mean")
+    enough = whole.groupby([table["file"], table["year"]], sort=False).transform("size") >= ENOUGH
+    problems.flag(
+        table[whole & enough & (share > 0.5)],
+        None,
+        "most rows of a year are repeated, as when an export was joined to another table",
+        "Export it again without the join, or these would count several times.",
+    )
+
+
+def check_spellings(table: pd.DataFrame, column: str, problems: Problems) -> None:
+    """Report a name written in two ways, which a filter or a join would take for two names."""
+    usual: dict[str, str] = {}
+    for name in table[column].value_counts().index:
+        plain = re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+        if usual.setdefault(plain, name).casefold() != name.casefold():
+            message = f"'{name}' is spelled '{usual[plain]}' in other rows"
+            problems.flag(table[table[column] == name], column, message, "Use one spelling.")
 
 
 def _condition(

@@ -63,7 +63,8 @@ class Problems:
         self.units: dict[tuple[str, str], str] = {}
 
     def __iter__(self) -> Iterator[Problem]:
-        return iter(self._found)
+        """The errors, then the warnings."""
+        return iter(sorted(self._found, key=lambda problem: problem.warning))
 
     def __bool__(self) -> bool:
         return any(not problem.warning for problem in self._found)

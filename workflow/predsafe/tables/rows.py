@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from predsafe.tables.layout import Found, fold
 from predsafe.tables.opening import FETCH_AGAIN
 from predsafe.tables.problems import Problem
+from predsafe.tables.units import UNITS
 
 #: Begins the text of a cell that its file stores as a number, so that no decimal mark is in doubt.
 NATIVE = "\x01"
 
 _BATCH = 20_000
+_UNIT_WORDS = {fold(word) for name, unit in UNITS.items() for word in (name, *unit.spellings)}
 
 
 @dataclass
@@ -56,6 +58,8 @@ def collect(
     batch: list[tuple[str, ...]] = []
     lines = array("q")
     ends_blank = False
+    before_last: list[str] = []
+    last: list[str] = []
 
     def flush() -> None:
         for chunk, cells in zip(chunks, zip(*batch, strict=True), strict=False):
@@ -63,6 +67,8 @@ def collect(
         batch.clear()
 
     for line, row in rows:
+        if not lines and sorter.is_under_header(line, row):
+            continue
         if len(row) != width or not row[second].strip() or sorter.may_be_header_or_comment(row):
             if not sorter.is_data(line, row, lines[-1] if lines else 0):
                 continue
@@ -71,15 +77,24 @@ def collect(
         elif not row[-1]:
             ends_blank = True
         batch.append(pick(row))
+        before_last, last = last, row
         lines.append(line)
         if len(batch) == _BATCH:
             flush()
     flush()
 
     numbers = np.array(lines, dtype=np.int64)
+    if _is_total(last, before_last):
+        sorter.totals.append(lines[-1])
     problems, misshapen = sorter.verdict(label, numbers, ends_blank, cut_short)
     kept = ~np.isin(numbers, misshapen)
     columns = {name: categorical(chunk)[kept] for name, chunk in zip(found, chunks, strict=True)}
+    for name, column in found.items():
+        ends_file = cut_short and column.positions[0] == width - 1 and kept[-1:].all()
+        if ends_file and _last_is_shortest(columns[name]):
+            what = "the file ends without a line end, in a value shorter than any other"
+            remedy = "Check that it is not truncated, then end the line."
+            problems.append(Problem(label, what, remedy, (lines[-1],), column.header, warning=True))
     return Cells(label, found, columns, numbers[kept], how, None, sorter.skipped, problems)
 
 
@@ -99,10 +114,24 @@ class _Sorter:
         self.skipped: list[tuple[int, str]] = []
         self.remarks: list[int] = []
         self.overfull: list[int] = []
+        self.units: list[int] = []
+        self.totals: list[int] = []
         self.by_length: dict[int, list[int]] = defaultdict(list)
 
     def may_be_header_or_comment(self, row: list[str]) -> bool:
         return row[0] == self.first or row[0][:1] in "#\ufeff"
+
+    def is_under_header(self, line: int, row: list[str]) -> bool:
+        """Whether a row before any data only rules off the header, or gives its units."""
+        cells = [cell.strip() for cell in row if cell.strip()]
+        worded = [cell for cell in cells if not re.fullmatch(r"[-–=:_]+", cell)]
+        if cells and not worded:
+            self.skipped.append((line, "a rule under the header"))
+        elif len(cells) > 1 and all(fold(c) in _UNIT_WORDS or c[0] in "([" for c in worded):
+            self.units.append(line)
+        else:
+            return False
+        return True
 
     def is_data(self, line: int, row: list[str], previous: int) -> bool:
         if not "".join(row).strip(" \t\xa0\x1a\ufeff\r\n"):
@@ -148,9 +177,16 @@ class _Sorter:
         cut = [last] if short[-1:] == [last] and cut_short else []
         if trimmed and not any(at == cut for at in self.by_length.values()):
             cut = []
-        short = [] if trimmed else short[: len(short) - len(cut)]
+        short = short[: len(short) - len(cut)]
+        padded, short = (short, []) if trimmed else ([], short)
         self.skipped += [(line, "a note under the table") for line in self.remarks if line > last]
         faults = (
+            (
+                self.units,
+                "a row of units under the header",
+                "Remove it, and put each unit in its header, as in `Length (cm)`.",
+            ),
+            (self.totals, "a row of totals", "Remove it."),
             (cut, "the file stops in the middle of a row, so it is truncated", FETCH_AGAIN),
             (
                 short,
@@ -169,7 +205,24 @@ class _Sorter:
             ),
         )
         problems = [Problem(label, what, fix, tuple(at)) for at, what, fix in faults if at]
+        if padded:
+            what = f"fewer cells than the header's {self.named}, so the last ones count as blank"
+            remedy = "Check that no cell is missing from the middle of these rows."
+            problems.append(Problem(label, what, remedy, tuple(padded), warning=True))
         return problems, [line for at, _, _ in faults for line in at]
+
+
+def _is_total(row: list[str], above: list[str]) -> bool:
+    """Whether the last row is headed `Total`, and lacks cells that the row above it has."""
+    if not above or row[0] == above[0] or fold(row[0]) not in ("total", "totals", "grandtotal"):
+        return False
+    gaps = any(old.strip() and not new.strip() for new, old in zip(row, above, strict=False))
+    return gaps or fold(above[0]).isdecimal()
+
+
+def _last_is_shortest(column: pd.Categorical) -> bool:
+    widths = np.asarray(column.categories.str.len())[column.codes]
+    return len(widths) > 2 and bool(widths[-1] < widths[:-1].min())
 
 
 def _is_remark(text: str, after_gap: bool) -> bool:

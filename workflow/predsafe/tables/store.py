@@ -10,11 +10,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from predsafe.errors import UserError
 from predsafe.tables.atomic import atomic as atomic
 
 FORMAT_VERSION = 1
+_VERSION_KEY = b"predsafe.format_version"
 
 # Text that a spreadsheet would run as a formula is stored behind an apostrophe. Text that
 # already looks guarded gets one more, so that the guard can always be taken off again.
@@ -47,20 +50,28 @@ def read_json(path: str | Path) -> dict[str, Any]:
         raise UserError(f"{path} is damaged ({error}). Delete it and run again.") from None
     if not isinstance(content, dict):
         raise UserError(f"{path} was not written by predsafe. Delete it and run again.")
-    version = content.get("format_version", FORMAT_VERSION)
+    _refuse_newer(path, content.get("format_version", FORMAT_VERSION))
+    return content
+
+
+def _refuse_newer(path: str | Path, version: Any) -> None:
     if not isinstance(version, int) or version > FORMAT_VERSION:
         raise UserError(
             f"{path} has format version {version}, and this predsafe reads up to "
             f"{FORMAT_VERSION}. Upgrade predsafe."
         )
-    return content
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    """Write a table, without its index, as CSV or Parquet according to the path's suffix."""
+    """Write a table, without its index, as CSV or Parquet according to the path's suffix.
+
+    Parquet carries the format version. That of a CSV table is in its step's manifest.
+    """
     if _is_parquet(path):
-        with atomic(path) as partial:
-            table.to_parquet(partial, index=False, compression="zstd")
+        stored = pa.Table.from_pandas(table, preserve_index=False)
+        metadata = {**stored.schema.metadata, _VERSION_KEY: str(FORMAT_VERSION).encode()}
+        with atomic(path) as partial, partial.open("wb") as file:
+            pq.write_table(stored.replace_schema_metadata(metadata), file, compression="zstd")
     else:
         write_text(csv_text(table), path)
 
@@ -72,7 +83,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
     text as text. Empty text and a missing value are the same thing there.
     """
     if _is_parquet(path):
-        return pd.read_parquet(path)
+        return _read_parquet(Path(path))
     with Path(path).open(encoding="utf-8-sig") as lines:
         header = _HEADER_CELL.findall(lines.readline())
     if not header:
@@ -114,6 +125,16 @@ def csv_text(table: pd.DataFrame) -> str:
         header.append('"' + name.replace('"', '""') + '"' if quoted else name)
     body = cells.to_csv(index=False, header=False, lineterminator="\n")
     return ",".join(header) + "\n" + body
+
+
+def _read_parquet(path: Path) -> pd.DataFrame:
+    try:
+        with path.open("rb") as file:
+            stored = pq.ParquetFile(file).read(use_threads=False)
+    except pa.ArrowInvalid:
+        raise UserError(f"{path} is damaged. Delete it and run again.") from None
+    _refuse_newer(path, int((stored.schema.metadata or {}).get(_VERSION_KEY, FORMAT_VERSION)))
+    return pd.DataFrame(stored.to_pandas(use_threads=False))
 
 
 def _guarded(text: str) -> str:

@@ -1,0 +1,134 @@
+"""Everything that is wrong with a case's inputs, found without fitting, writing or downloading."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from predsafe.config.case import Case
+from predsafe.config.load import load_case
+from predsafe.config.predation_index import REQUIRED_SOURCES
+from predsafe.config.sources import catch_sources, haul_source, raw_tables
+from predsafe.diet.index import predator_biomass
+from predsafe.diet.samples import select_samples
+from predsafe.errors import UserError
+from predsafe.survey import stratified_rows
+from predsafe.tables.clean import gather_source
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.locate import unusable_files
+from predsafe.tables.problems import Problem, Problems, TableError
+from predsafe.tables.stock_assembly import check_stock_sources
+
+
+@dataclass
+class Findings:
+    """The problems of a case, and what was and was not read."""
+
+    problems: Problems = field(default_factory=Problems)
+    #: Rows of each clean table that has no error.
+    rows: dict[str, int] = field(default_factory=dict)
+    #: Why a source could not be checked yet.
+    unchecked: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        """Whether there is no error. Warnings do not count."""
+        return not self.problems
+
+    def lines(self) -> list[str]:
+        """The report, one line at a time, with the verdict last."""
+        errors = sum(not problem.warning for problem in self.problems)
+        verdict = f"{errors} problem{'s' * (errors != 1)} to mend." if errors else "No problems"
+        if not errors:
+            verdict += " in what could be checked." if self.unchecked else "."
+        return [
+            *(f"{name}: {rows:,} rows." for name, rows in self.rows.items()),
+            *(f"{name}: not checked, since {why}." for name, why in self.unchecked.items()),
+            *map(str, self.problems),
+            verdict,
+        ]
+
+
+def check_files(paths: Iterable[str | Path]) -> Findings:
+    """Check the case that the YAML files describe. Faults in these raise a `UserError`."""
+    return check_case(load_case(paths))
+
+
+def check_case(case: Case) -> Findings:
+    """Read every source that is there, then check the tables against each other."""
+    findings = Findings()
+    faults = unusable_files(case)
+    findings.problems.extend(Problem(path.as_posix(), fault, "") for path, fault in faults.items())
+    readable = set()
+    for name, source in case.sources.items():
+        files = source.files(case.case, name)
+        if not files or any(file in faults for file in files):
+            continue
+        if all(file.exists() for file in files):
+            readable.add(name)
+        else:
+            findings.unchecked[name] = f"the first run {'makes' if source.path else 'downloads'} it"
+
+    tables = _clean_tables(case, readable, findings)
+    _check_predation_index(case, tables, findings.problems)
+    _check_survey(case, tables, findings.problems)
+    given = {name for name in case.stock.source_names() if name in case.sources}
+    waiting = {name for name in given - readable if case.sources[name].present}
+    if (given or case.variants) and not waiting:
+        check_stock_sources(case, findings.problems)
+    return findings
+
+
+def _clean_tables(case: Case, readable: set[str], findings: Findings) -> dict[str, pd.DataFrame]:
+    """The tables without errors. Hauls come first, since others are checked against them."""
+    kinds = raw_tables(case.sources)
+    tables: dict[str, pd.DataFrame] = {}
+    for name in sorted(kinds, key=lambda name: kinds[name] != "hauls"):
+        if not readable.issuperset([name, *catch_sources(case.sources, name)]):
+            continue
+        problems = Problems()
+        hauls = tables.get(haul_source(case.sources, name) or "")
+        table = gather_source(case.sources, case.case, name, problems, Ledger(), hauls)
+        findings.problems.extend(problems)
+        if table is not None and not problems:
+            tables[name] = table
+            findings.rows[name] = len(table)
+    return tables
+
+
+def _check_predation_index(
+    case: Case, tables: Mapping[str, pd.DataFrame], problems: Problems
+) -> None:
+    settings = case.predation_index
+    if settings is None:
+        return
+    problems.extend(Problem("", text, "") for text in settings.source_problems(case.sources))
+    if set(REQUIRED_SOURCES) <= set(tables):
+        with _collected(problems):
+            years = select_samples(tables, settings, case.year, Ledger()).years
+            if "predator_biomass" in tables or "predator_biomass" not in raw_tables(case.sources):
+                predator_biomass(tables.get("predator_biomass"), years, settings, Ledger())
+
+
+def _check_survey(case: Case, tables: Mapping[str, pd.DataFrame], problems: Problems) -> None:
+    settings, ledger = case.survey, Ledger()
+    if settings is None:
+        return
+    for name in sorted({"hauls", "strata"} - set(raw_tables(case.sources))):
+        problems.add(Problem("", f"`survey` needs the source `{name}`", "Add it under `sources`."))
+    if {"hauls", "strata"} <= set(tables):
+        with _collected(problems):
+            strata = stratified_rows.in_regions("strata", tables["strata"], settings, ledger)
+            stratified_rows.usable_hauls(tables["hauls"], strata, settings, case.year, ledger)
+
+
+@contextmanager
+def _collected(problems: Problems) -> Iterator[None]:
+    try:
+        yield
+    except TableError as error:
+        problems.extend(error.problems)
+    except UserError as error:
+        problems.extend(Problem("", line, "") for line in str(error).splitlines())
