@@ -1,4 +1,4 @@
-"""The case, its folders, and the way every rule runs its stage. See docs/architecture.md."""
+"""The case, its folders, and the way every rule runs its stage. See docs/running.md."""
 
 import sys
 from functools import partial
@@ -11,6 +11,7 @@ from predsafe.config.load import read_settings, validate_case
 from predsafe.errors import UserError
 from predsafe.stages.launch import JobFailed, fingerprint, launch, project_path, request_for
 from predsafe.stages.locks import clear_stale_locks
+from predsafe.stages.unrecorded import fall_back_on_manifests
 
 CONFIG_FILES = [Path(path) for path in workflow.overwrite_configfiles or [DEFAULT_CONFIG]]
 try:
@@ -40,6 +41,7 @@ wildcard_constraints:
 
 if workflow.is_main_process:
     clear_stale_locks()
+    fall_back_on_manifests()
 
 stage = partial(fingerprint, CASE)
 FAILURES = []

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
+MANIFESTS = Path("manifests")
 
 # Every stage imports these, and they import every section of the configuration. Following them
 # would make each result depend on all sections; the settings that a rule reads are hashed apart.
@@ -18,6 +19,11 @@ _IMPORT = re.compile(
     r"|import[ \t]+(predsafe[\w.]*))",
     re.MULTILINE,
 )
+
+
+def manifest_path(output: Path) -> Path:
+    """Where the manifest of an output lies, relative to the project folder."""
+    return MANIFESTS / output.parent / f"{output.name}.manifest.json"
 
 
 def sha256(path: Path) -> str:

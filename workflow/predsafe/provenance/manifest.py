@@ -18,22 +18,15 @@ from typing import Any
 import pandas as pd
 
 from predsafe.errors import UserError
-from predsafe.provenance.hashing import PACKAGE, checksums, combined
+from predsafe.provenance.hashing import MANIFESTS, PACKAGE, checksums, combined, manifest_path
 from predsafe.tables.ledger import Ledger
 from predsafe.tables.store import read_json, write_json, write_table
-
-MANIFESTS = Path("manifests")
 
 #: The libraries that can change a result. Those that a step has loaded are recorded.
 _LIBRARIES = (
     *("blackjax", "jax", "jaxlib", "jinja2", "matplotlib", "numpy", "openpyxl"),
     *("pandas", "pyarrow", "pydantic", "scipy", "weasyprint", "ziamath"),
 )
-
-
-def manifest_path(output: Path) -> Path:
-    """Where the manifest of an output lies, relative to the project folder."""
-    return MANIFESTS / output.parent / f"{output.name}.manifest.json"
 
 
 def find_manifest(file: str) -> dict[str, Any] | None:

@@ -3,6 +3,7 @@
 Snakemake imports this module on every run, so it imports nothing heavy.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -10,8 +11,10 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from pydantic import BaseModel
@@ -20,8 +23,8 @@ from pydantic_core import to_jsonable_python
 from predsafe.config.case import Case
 from predsafe.provenance.hashing import checksums, code_checksums, combined
 
-#: A line from a job that starts with one of these is meant for the terminal.
-NOTICE, FAILURE = "notice ", "failure "
+#: How a worker's lines to the workflow start.
+NOTICE, FAILURE, FINISHED = "notice ", "failure ", "finished "
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -38,6 +41,7 @@ class Request:
     stage: str
     case: Case
     keys: list[str]
+    fingerprint: str
     code: dict[str, str]
     inputs: dict[str, str | list[str]]
     outputs: dict[str, str | list[str]]
@@ -115,6 +119,7 @@ def request_for(case: Case, rule: Mapping[str, Any], patterns: Iterable[Any]) ->
         stage=declared["stage"],
         case=case,
         keys=declared["keys"],
+        fingerprint=repr(declared),
         code=_code(case, declared["stage"], declared["keys"], wildcards),
         inputs=_named_paths(rule["input"]),
         outputs=_named_paths(rule["output"]),
@@ -163,26 +168,51 @@ def environment() -> dict[str, str]:
     return {**defaults, **os.environ, **fixed}
 
 
+def is_disk_full(error: BaseException | None) -> bool:
+    """Whether an exception, or one that it was raised from, is for lack of room."""
+    while error is not None:
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            return True
+        error = error.__cause__ or error.__context__
+    return False
+
+
+_idle_workers: "SimpleQueue[subprocess.Popen[bytes]]" = SimpleQueue()
+
+
+def _worker() -> "subprocess.Popen[bytes]":
+    with suppress(Empty):
+        while True:
+            if (idle := _idle_workers.get_nowait()).poll() is None:
+                return idle
+    command = [sys.executable, "-P", "-m", "predsafe.stages.worker"]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment())
+
+
 def launch(request: Request, show: Callable[[str], None]) -> None:
     """Run a job in a process of its own, passing its warnings and progress to `show`.
 
     The request travels through a pipe, so no shell sees any name. The pipe stays open while the
     job runs: when it closes, the job knows that the workflow was killed, and stops.
     """
-    command = [sys.executable, "-P", "-m", "predsafe.stages.runner"]
-    pipe = subprocess.PIPE
-    failure = None
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment()) as process:
-        assert process.stdin is not None and process.stdout is not None
-        pickle.dump(request, process.stdin)
-        process.stdin.flush()
-        for raw in process.stdout:
-            line = raw.decode(errors="replace")
-            if line.startswith(FAILURE):
-                failure = json.loads(line.removeprefix(FAILURE))
-            elif line.startswith(NOTICE):
-                show(json.loads(line.removeprefix(NOTICE)))
-        status = process.wait()
+    worker, failure = _worker(), None
+    assert worker.stdin is not None and worker.stdout is not None
+    with suppress(BrokenPipeError):  # A worker that could not start is reported below.
+        pickle.dump(request, worker.stdin)
+        worker.stdin.flush()
+    for raw in worker.stdout:
+        line = raw.decode(errors="replace")
+        if line.startswith(FAILURE):
+            failure = json.loads(line.removeprefix(FAILURE))
+        elif line.startswith(NOTICE):
+            show(json.loads(line.removeprefix(NOTICE)))
+        elif line.startswith(FINISHED):
+            status = int(line.removeprefix(FINISHED))
+            _idle_workers.put(worker)
+            break
+    else:
+        status = worker.wait()
     if status != 0:
         raise JobFailed(
             failure

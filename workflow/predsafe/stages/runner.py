@@ -1,13 +1,10 @@
-"""A job's process: runs one stage with a log, a ledger and a manifest."""
+"""Running one stage, with a log, a ledger and a manifest."""
 
-import errno
 import importlib
 import json
 import logging
 import os
-import pickle
 import sys
-import threading
 import time
 import traceback
 from contextlib import suppress
@@ -16,15 +13,13 @@ from typing import Any, ClassVar, TextIO
 
 from predsafe.config.case import Case
 from predsafe.errors import UserError
-from predsafe.provenance.hashing import checksums
-from predsafe.provenance.manifest import manifest_path, refuse_edited, write_manifests
+from predsafe.provenance.hashing import checksums, manifest_path
+from predsafe.provenance.manifest import refuse_edited, write_manifests
 from predsafe.provenance.sources import describe_sources
 from predsafe.stages.job import Job
-from predsafe.stages.launch import FAILURE, NOTICE, Request, settings
+from predsafe.stages.launch import FAILURE, NOTICE, Request, is_disk_full, settings
 
 logger = logging.getLogger("predsafe")
-
-_NO_ROOM = {errno.ENOSPC, errno.EFBIG, errno.EDQUOT}
 
 
 class _WatchedCase(Case):
@@ -74,6 +69,7 @@ def run(request: Request, warnings: list[str]) -> None:
         "case": request.case.case,
         "seed": request.case.seed if "seed" in request.keys else None,
         "settings": settings(request.case, request.keys, request.wildcards),
+        "fingerprint": request.fingerprint,
         "parameters": request.params,
         "details": job.details,
         "warnings": warnings,
@@ -128,7 +124,7 @@ def explain(error: BaseException, request: Request) -> str:
     """What to tell the user about an exception from a stage."""
     if isinstance(error, UserError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+    if is_disk_full(error):
         return (
             f"The disk is full: {request.rule} could not write its results. "
             "Free some space and run again; finished steps are kept."
@@ -146,18 +142,6 @@ def explain(error: BaseException, request: Request) -> str:
     )
 
 
-def _stop_when_orphaned() -> None:
-    """Leave at once when the workflow's end of the pipe closes, so that no killed run writes."""
-    if os.name == "nt":  # There, a pending read of standard input can stall the loading of DLLs.
-        return
-
-    def watch() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
 def _start_log(path: Path, terminal: _Terminal) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as log:
@@ -169,29 +153,21 @@ def _start_log(path: Path, terminal: _Terminal) -> None:
     logger.addHandler(terminal)
 
 
-def main() -> int:
-    """Read a request from standard input and carry it out."""
-    request: Request = pickle.load(sys.stdin.buffer)
-    _stop_when_orphaned()
-    with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8") as channel:
-        try:
-            terminal = _Terminal(channel)
-            _start_log(Path(request.log), terminal)
-            started = time.monotonic()
-            logger.info("Started %s", request.stage)
-            run(request, terminal.warnings)
-            logger.info("Finished in %.1f s", time.monotonic() - started)
-        except KeyboardInterrupt:
-            return 1
-        except Exception as error:
-            message = explain(error, request)
-            print(FAILURE + json.dumps(message), file=channel, flush=True)
-            with suppress(OSError):  # The log may lie on the disk that is full.
-                known = isinstance(error, UserError)
-                print(message if known else traceback.format_exc(), file=sys.stderr, flush=True)
-            return 1
+def carry_out(request: Request, channel: TextIO) -> int:
+    """Run a job in this process, reporting to the workflow on `channel`. Returns its status."""
+    try:
+        terminal = _Terminal(channel)
+        _start_log(Path(request.log), terminal)
+        started = time.monotonic()
+        logger.info("Started %s", request.stage)
+        run(request, terminal.warnings)
+        logger.info("Finished in %.1f s", time.monotonic() - started)
+    except KeyboardInterrupt:
+        return 1
+    except Exception as error:
+        print(FAILURE + json.dumps(explain(error, request)), file=channel, flush=True)
+        with suppress(OSError):  # The log may lie on the disk that is full.
+            known = isinstance(error, UserError)
+            print(error if known else traceback.format_exc(), file=sys.stderr, flush=True)
+        return 1
     return 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
