@@ -1,14 +1,13 @@
 """The audit page: one HTML file, with no script, that fetches nothing."""
 
 import json
-from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from predsafe.provenance import graph
-from predsafe.provenance.record import Record, Step
+from predsafe.provenance.record import Record, flatten, ledger_tables
 
 
 def audit_page(record: Record) -> str:
@@ -41,36 +40,6 @@ def audit_page(record: Record) -> str:
         ),
         flatten=flatten,
     )
-
-
-def ledger_tables(step: Step) -> list[dict[str, Any]]:
-    """For each table that a step read or changed: its counts, reasons and files of rows."""
-    ledger = step["ledger"]
-    tables = []
-    for name in dict.fromkeys([*ledger["read"], *(entry["table"] for entry in ledger["entries"])]):
-        entries = [entry for entry in ledger["entries"] if entry["table"] == name]
-        tables.append(
-            {
-                "name": name,
-                "read": ledger["read"].get(name),
-                "dropped": sum(e["rows"] for e in entries if e["action"] == "dropped"),
-                "filled": sum(e["rows"] for e in entries if e["action"] == "filled"),
-                "entries": entries,
-                "files": {f["action"]: f["path"] for f in ledger["files"] if f["table"] == name},
-            }
-        )
-    return tables
-
-
-def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested settings as `a.b.c: value`."""
-    flat = {}
-    for key, value in settings.items():
-        if isinstance(value, Mapping) and value:
-            flat |= flatten(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat
 
 
 def _json(value: Any) -> str:

@@ -1,7 +1,7 @@
 """The record of a run, `reports/<case>/provenance.json`: every step and file behind a report."""
 
-import json
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -118,15 +118,16 @@ def open_run(place: Path) -> Run:
         del content["format_version"]
         record = Record(**content)
         _check_references(record)
-    except (json.JSONDecodeError, UserError, KeyError, TypeError, AttributeError) as error:
-        if "Upgrade" in str(error):
+    except (UserError, KeyError, TypeError, AttributeError) as error:
+        if "Upgrade" in str(error):  # Written by a later predsafe, or changed to seem so.
             raise
         raise DamagedRecord(
             f"{folder / RECORD} has been changed and cannot be read. Restore it from a copy, or "
             "delete it and run the workflow again."
         ) from None
-    in_place = folder.absolute().parent.name == "reports"
-    return Run(record, folder, folder.absolute().parents[1] if in_place else Path.cwd())
+    full = Path(os.path.abspath(folder))
+    in_place = full.parent.name == "reports"
+    return Run(record, folder, full.parents[1] if in_place else Path.cwd())
 
 
 def _check_references(record: Record) -> None:
@@ -136,6 +137,8 @@ def _check_references(record: Record) -> None:
     for file in record.files.values():
         if not {"sha256", "bytes", "role", "step", "source"} <= file.keys():
             raise KeyError(file)
+    for quantity in record.quantities:
+        record.makers(quantity["sources"])
     record.code_files()
 
 
@@ -161,3 +164,33 @@ def find_report(place: Path) -> Path:
 def checksum_list(digests: dict[str, str]) -> str:
     """Checksums in the form that `sha256sum --check` reads."""
     return "".join(f"{digest}  {path}\n" for path, digest in digests.items())
+
+
+def ledger_tables(step: Step) -> list[dict[str, Any]]:
+    """For each table that a step read or changed: its counts, reasons and files of rows."""
+    ledger = step["ledger"]
+    tables = []
+    for name in dict.fromkeys([*ledger["read"], *(entry["table"] for entry in ledger["entries"])]):
+        entries = [entry for entry in ledger["entries"] if entry["table"] == name]
+        tables.append(
+            {
+                "name": name,
+                "read": ledger["read"].get(name),
+                "dropped": sum(e["rows"] for e in entries if e["action"] == "dropped"),
+                "filled": sum(e["rows"] for e in entries if e["action"] == "filled"),
+                "entries": entries,
+                "files": {f["action"]: f["path"] for f in ledger["files"] if f["table"] == name},
+            }
+        )
+    return tables
+
+
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings as `a.b.c: value`."""
+    flat = {}
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
