@@ -51,6 +51,13 @@ class Predation(Section):
         """The terms in use, by name."""
         return {name: term for name, term in self if term is not None}
 
+    def diet_tables(self) -> tuple[str, ...]:
+        """The tables of the predation index that the terms read."""
+        walk = self.dorn_barnes
+        if self.hollowed or (walk and (walk.index or walk.ages_eaten)):
+            return "predation_index", "predation_index_cv", "predation_components"
+        return ()
+
     @model_validator(mode="after")
     def _terms_can_be_added(self) -> Self:
         names = list(self.chosen())

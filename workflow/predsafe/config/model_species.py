@@ -93,6 +93,7 @@ class InitialState(Section):
 class SpeciesSettings(Section):
     """Settings of one modelled species."""
 
+    use: bool = Field(True, description="Keep the species, and its fleets, in the model.")
     spawning_time: Annotated[float, Field(ge=0, lt=1)] | None = Field(
         None, description="Fraction of the year gone at spawning. Default: the `species` table."
     )

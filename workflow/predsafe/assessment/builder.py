@@ -1,0 +1,287 @@
+"""Collects a model's parameters, penalties and observations as its parts declare them."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from predsafe.assessment.grids import Grid, rows_for_use, rows_of
+from predsafe.config.model import ModelSettings
+from predsafe.config.model_fleets import DataSet
+from predsafe.config.model_parameters import Parameter, Process, YearlyParameter
+from predsafe.errors import UserError
+from predsafe.population.axes import Axes
+from predsafe.population.fleets import Predictor
+from predsafe.population.observations import Family, Observations
+from predsafe.population.parameters import ZERO, Layout
+from predsafe.population.penalties import Penalties
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.stock import Stock
+
+_LABELS = {"species": "", "fleet": "", "year": np.nan, "sex": "all", "bin": np.nan}
+
+
+class Builder:
+    """The model under construction. A parameter is known by its position in one vector."""
+
+    def __init__(
+        self,
+        stock: Stock,
+        settings: ModelSettings,
+        inputs: Mapping[str, pd.DataFrame],
+        axes: Axes,
+        ledger: Ledger,
+    ) -> None:
+        self.stock, self.settings, self.axes, self.ledger = stock, settings, axes, ledger
+        #: Tables of the diet stage: `predation_index`, `predation_index_cv`, ...
+        self.inputs = inputs
+        self.blocks: dict[str, Observations] = {}
+        self.predictors: dict[str, Predictor] = {}
+        self.zero_sums: list[np.ndarray] = []
+        self._parameters: list[dict[str, Any]] = []
+        self._penalties: list[dict[str, np.ndarray]] = []
+        self.vector("", [""], 0.0, status="constant")
+        self.penalise("", np.zeros((0, 1), int))
+
+    def of_species(self, species: str, name: str) -> str:
+        """A parameter's name, led by its species where there are several."""
+        return name if len(self.axes.species_names) == 1 else f"{species}_{name}"
+
+    def grid(self, species: str) -> Grid:
+        """Reads tables onto the cells of one modelled species."""
+        axes, own = self.axes, self.axes.species == species
+        return Grid(axes.years, axes.steps_per_year, axes.sex[own], axes.age[own], self.ledger)
+
+    def weights_kg(self, species: str, use: str) -> np.ndarray:
+        """[year, step of the year, cell] a species' weights for one use; 0 for other species."""
+        axes, own = self.axes, self.axes.species == species
+        needed = np.ones((axes.steps_per_year, own.sum()), bool)
+        needed[:-1, axes.youngest[own]] = False  # recruits may enter late in the year
+        rows = rows_for_use(self.stock.weights, species, use)
+        subject = f"{species} ({rows['use'].iloc[0] if len(rows) else 'population'})"
+        result = np.zeros((axes.n_years, axes.steps_per_year, axes.n_cells))
+        result[..., own] = self.grid(species).read("weights", subject, rows, "weight_kg", needed)
+        return result
+
+    def fitted_rows(self, table: str, rows: pd.DataFrame, data_set: DataSet) -> pd.DataFrame:
+        """The rows in the model's years that the settings keep. The ledger lists the others."""
+        self.ledger.read(table, len(rows))
+        years = self.axes.years
+        last = min(years[-1], data_set.last_year or years[-1])
+        within = rows["year"].between(years[0], years[-1])
+        rows = self.ledger.keep(table, rows, within, "outside the model's years")
+        chosen = (rows["year"] <= last) & ~rows["year"].isin(data_set.skip_years) & data_set.use
+        return self.ledger.keep(table, rows, chosen, "left out by the model's settings")
+
+    def vector(
+        self,
+        name: str,
+        index: Iterable[Any],
+        start: ArrayLike,
+        status: str = "estimated",
+        year: ArrayLike = -np.inf,
+        bounds: tuple[float, float] | None = None,
+        informed_by: Iterable[str] = (),
+    ) -> np.ndarray:
+        """Add parameters, one for each label of `index`, and return their positions.
+
+        A peel freezes those whose `year` it removes. Any refit freezes those that have lost all
+        the components that they are `informed_by`.
+        """
+        labels, first = [str(label) for label in index], len(self._parameters)
+        lower, upper = bounds or (-np.inf, np.inf)
+        starts, years = (np.broadcast_to(np.asarray(v, float), len(labels)) for v in (start, year))
+        shared = {"name": name, "status": status, "lower": lower, "upper": upper}
+        shared["informed_by"] = frozenset(informed_by)
+        self._parameters += [
+            {**shared, "index": label, "start": np.clip(value, lower, upper), "year": when}
+            for label, value, when in zip(labels, starts, years, strict=True)
+        ]
+        return np.arange(first, len(self._parameters))
+
+    def parameter(
+        self,
+        name: str,
+        spec: Parameter,
+        start: float = 0.0,
+        index: Any = "",
+        year: float = -np.inf,
+        informed_by: Iterable[str] = (),
+        prior_component: str = "other_priors",
+    ) -> int:
+        """Add one parameter as the settings describe it, with its prior."""
+        status = "estimated" if spec.estimate else "fixed"
+        value = start if spec.value is None else spec.value
+        at = self.vector(name, [index], value, status, year, spec.bounds, informed_by)
+        if spec.prior and spec.estimate:
+            self.penalise(prior_component, at, mean=spec.prior.mean, sd=spec.prior.sd, year=year)
+        return int(at[0])
+
+    def yearly(
+        self,
+        name: str,
+        spec: YearlyParameter,
+        start: float,
+        fleet: str,
+        process: str,
+        informed_by: Iterable[str] = (),
+        new_block_years: Iterable[int] = (),
+        prior_component: str = "other_priors",
+    ) -> np.ndarray:
+        """[year] positions of a parameter that is constant, changes by block, or walks.
+
+        A prior applies to each block, or to the first value of a walk.
+        """
+        years = self.axes.years
+        firsts = self.block_starts(new_block_years) if spec.walk is None else years[:1]
+        several = len(firsts) > 1 or spec.walk is not None
+        at = [
+            self.parameter(
+                name, spec, start, first if several else "", first, informed_by, prior_component
+            )
+            for first in firsts
+        ]
+        if spec.walk is None:
+            return np.array(at)[np.searchsorted(firsts, years, side="right") - 1]
+        value = self._parameters[at[0]]["start"]
+        status, bounds = ("random", None) if spec.walk.random else ("estimated", spec.bounds)
+        later = self.vector(name, years[1:], value, status, years[1:], bounds, informed_by)
+        positions = np.r_[at, later]
+        sd = self.step_sds(fleet, process, spec.walk.sd) * spec.walk.multiplier
+        self.walk(f"{process}_walk", name, positions, sd, spec.walk)
+        return positions
+
+    def block_starts(self, new_block_years: Iterable[int]) -> np.ndarray:
+        """The first year of each block that the model's years reach."""
+        years = self.axes.years
+        return np.union1d(years[:1], np.intersect1d(years, list(new_block_years))).astype(int)
+
+    def step_sds(self, fleet: str, process: str, given: float | None) -> np.ndarray:
+        """[year but the first] SD of a walk's steps: the one given, or the stock's table."""
+        years = self.axes.years[1:]
+        if given is not None:
+            return np.full(len(years), given)
+        rows = rows_of(self.stock.step_sds, fleet=fleet, process=process)
+        blank = rows.loc[rows["year"].isna(), "sd"]
+        sd = rows.dropna(subset="year").set_index("year")["sd"].reindex(years)
+        sd = sd.fillna(blank.iloc[0] if len(blank) else 0.0).to_numpy(float)
+        if (sd <= 0).any():
+            raise UserError(
+                f"The {process} of {fleet} walks, but `step_sds` has no positive SD for "
+                f"{years[sd <= 0][0]}. Add the row, or give the walk an `sd`."
+            )
+        return sd
+
+    def walk(
+        self, component: str, name: str, positions: np.ndarray, sd: ArrayLike, process: Process
+    ) -> None:
+        """Penalise the yearly steps of `positions` [year] or [series, year]."""
+        scale, log_sd = self.process_sd(f"{name}_walk_log_sd", sd, process)
+        for series in np.atleast_2d(positions):
+            steps, years = np.column_stack([series[1:], series[:-1]]), self.axes.years[1:]
+            self.penalise(component, steps, (1, -1), sd=scale, log_sd=log_sd, year=years)
+
+    def process_sd(self, name: str, sd: ArrayLike, process: Process) -> tuple[np.ndarray, int]:
+        """SDs, and the position of their log multiplier: ln(median SD) if that is estimated."""
+        given = np.asarray(sd, float)
+        if not process.estimate_sd:
+            return given, ZERO
+        typical = float(np.median(given))
+        return given / typical, int(self.vector(name, [""], np.log(typical))[0])
+
+    def penalise(
+        self,
+        component: str,
+        positions: ArrayLike,
+        coefficients: ArrayLike = (1,),
+        mean: ArrayLike = 0.0,
+        sd: ArrayLike = 1.0,
+        log_sd: int = ZERO,
+        exponential: bool = False,
+        year: ArrayLike = -np.inf,
+        recent_years: ArrayLike = np.inf,
+    ) -> None:
+        """Add normal densities, one for each row of `positions` [row] or [row, up to 3]."""
+        at = np.asarray(positions, int)
+        at = at[:, None] if at.ndim == 1 else at
+        padding = ((0, 0), (0, 3 - at.shape[1]))
+        by_row = {"component": component, "mean": mean, "sd": sd, "log_sd": log_sd, "year": year}
+        by_row |= {"exponential": exponential, "recent_years": recent_years}
+        self._penalties.append(
+            {
+                "position": np.pad(at, padding),
+                "coefficient": np.pad(np.broadcast_to(coefficients, at.shape), padding) * 1.0,
+                **{key: np.broadcast_to(value, len(at)) for key, value in by_row.items()},
+            }
+        )
+
+    def sum_to_zero(self, positions: np.ndarray) -> None:
+        """Make the first of these minus the sum of the others."""
+        self._parameters[positions[0]]["status"] = "derived"
+        self.zero_sums.append(positions)
+
+    def is_random(self, positions: ArrayLike) -> bool:
+        return any(self._parameters[at]["status"] == "random" for at in np.ravel(positions))
+
+    def observe(
+        self,
+        name: str,
+        family: Family,
+        observed: ArrayLike,
+        scale: ArrayLike,
+        labels: Mapping[str, ArrayLike],
+        bins: Mapping[str, ArrayLike] | None = None,
+        mean_unbiased: ArrayLike = False,
+        dispersion: ArrayLike | None = None,
+        possible: ArrayLike = True,
+        predictor: Predictor | None = None,
+    ) -> None:
+        """Add a block of observations. A term predicts it under the same name.
+
+        `observed` is [row] with SD `scale`, or proportions [row, bin] with sample size `scale`.
+        `labels` holds `component` and `kind`, and any of species, fleet, year, sex and bin; further
+        labels become columns of fitted.csv. `bins` labels the bins of a composition likewise.
+        """
+        values = np.asarray(observed, float)
+        n = len(values)
+        if not n:
+            return
+        likelihood = self.settings.likelihood
+        self.blocks[name] = Observations(
+            family=family,
+            labels={k: np.broadcast_to(v, n) for k, v in {**_LABELS, **labels}.items()},
+            observed=values,
+            scale=np.broadcast_to(np.asarray(scale, float), n),
+            active=np.ones(n, bool),
+            constants=likelihood.constants,
+            mean_unbiased=np.broadcast_to(np.asarray(mean_unbiased, bool), n),
+            dispersion=None if dispersion is None else np.broadcast_to(dispersion, n),
+            bins={k: np.broadcast_to(v, values.shape[1]) for k, v in (bins or {}).items()},
+            possible=np.broadcast_to(np.asarray(possible, bool), values.shape),
+            offset=likelihood.composition_offset,
+        )
+        if predictor is not None:
+            self.predictors[name] = predictor
+
+    def layout(self) -> Layout:
+        columns = {key: [one[key] for one in self._parameters] for key in self._parameters[0]}
+        informed_by = tuple(columns.pop("informed_by"))
+        arrays = {key: np.array(values) for key, values in columns.items()}
+        return Layout(**arrays, informed_by=informed_by, zero_sums=tuple(self.zero_sums))
+
+    def penalties(self) -> Penalties:
+        parts = self._penalties
+        return Penalties(**{key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+
+
+def known_names(setting: str, given: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse settings for something that the stock does not have."""
+    names = list(known)
+    for name in given:
+        if name not in names:
+            raise UserError(
+                f"{setting} names '{name}', which the stock's tables do not have. "
+                f"They have: {', '.join(names) or 'none'}."
+            )

@@ -1,0 +1,146 @@
+"""A fit's summary and tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from predsafe.assessment.fitting import Fit
+from predsafe.assessment.model import Model
+from predsafe.assessment.state import state_tables
+from predsafe.inference import delta
+from predsafe.population.observations import Observations
+
+FITTED_COLUMNS = [
+    *("component", "kind", "family", "species", "fleet", "year", "row", "sex", "bin"),
+    *("observed", "expected", "sd", "log_bias", "sample_size", "theta"),
+]
+
+
+def summary(model: Model, fit: Fit) -> dict[str, Any]:
+    """What summary.json holds."""
+    engine, additions = model.engine, model.structure.additions
+    report = model.report(fit.values)
+    warnings = [
+        warning
+        for addition, outputs in zip(additions.values(), report["terms"], strict=True)
+        for warning in addition.warnings(outputs)
+    ]
+    species = engine.axes.species_names
+    return {
+        "converged": fit.converged,
+        "objective": fit.objective,
+        "max_gradient": fit.max_gradient,
+        "n_parameters": len(fit.free),
+        "aic": 2 * fit.objective + 2 * len(fit.free),
+        "components": fit.components,
+        "problems": fit.problems,
+        "warnings": warnings,
+        "n_random": len(engine.layout.random),
+        "joint_objective": fit.objective - fit.components.get("laplace", 0.0),
+        "fixed_point_residual": float(report["residual"]),
+        "data_fingerprint": model.fingerprint(),
+        "terms": list(additions),
+        "species": list(species),
+        "first_year": int(engine.axes.years[0]),
+        "last_year": model.last_year,
+        "spawning_time": dict(zip(species, engine.biology.spawning_time.tolist(), strict=True)),
+        "unfished_ssb_t": dict(zip(species, report["unfished_ssb"].tolist(), strict=True)),
+        "settings": model.settings.model_dump(mode="json"),
+    }
+
+
+def result_tables(model: Model, fit: Fit) -> dict[str, pd.DataFrame]:
+    """Every table of a fit, by name. A predation term's own are named `terms/<term>_<table>`."""
+    tables = state_tables(model, fit.values)
+    for column, errors in standard_errors(model, fit).items():
+        tables["timeseries"][column] = errors.T.ravel()
+    tables["fitted"] = fitted(model, fit.values)
+    tables["parameters"] = parameters(model, fit)
+    outputs = model.report(fit.values)["terms"]
+    for (term, addition), found in zip(model.structure.additions.items(), outputs, strict=True):
+        tables |= {f"terms/{term}_{name}": rows for name, rows in addition.tables(found).items()}
+    return tables
+
+
+def uncertain(model: Model, fit: Fit) -> np.ndarray:
+    """Positions of the parameters that `fit.covariance` covers."""
+    return np.r_[fit.free, model.engine.layout.random]
+
+
+def standard_errors(model: Model, fit: Fit) -> dict[str, np.ndarray]:
+    """Delta-method standard errors [year, species], by their column of timeseries.csv."""
+    if fit.covariance is None:
+        return {}
+
+    def tracked(values: np.ndarray) -> np.ndarray:
+        report = model.structure.report(values, model.data)
+        ssb, recruits, biomass = (np.asarray(report[key]) for key in ("ssb", "recruits", "biomass"))
+        return np.concatenate([ssb, np.log(recruits), biomass]).ravel()
+
+    slopes = delta.jacobian(tracked, fit.values, uncertain(model, fit))
+    axes = model.engine.axes
+    errors = delta.standard_errors(slopes, fit.covariance).reshape(3, axes.n_years, -1)
+    names = ("ssb_se_t", "recruits_log_se", "total_biomass_se_t")
+    return dict(zip(names, errors[:, axes.years <= model.last_year], strict=True))
+
+
+def parameters(model: Model, fit: Fit) -> pd.DataFrame:
+    """Every parameter, on the scale that is optimised."""
+    layout = model.engine.layout
+    se, gradient = np.full((2, len(fit.values)), np.nan)
+    gradient[fit.free] = fit.gradient
+    if fit.covariance is not None:
+        covered = uncertain(model, fit)
+        se[covered] = np.sqrt(np.diag(fit.covariance))
+        for group in layout.zero_sums:
+            summed = np.isin(covered, group) * 1.0
+            se[group[0]] = np.sqrt(summed @ fit.covariance @ summed)
+    status = np.where((layout.status == "estimated") & np.isnan(gradient), "fixed", layout.status)
+    bounds = {"lower": layout.lower, "upper": layout.upper}
+    table = pd.DataFrame(
+        {"parameter": layout.name, "index": layout.index, "value": fit.values, "se": se}
+        | {"status": status}
+        | {name: np.where(np.isinf(bound), np.nan, bound) for name, bound in bounds.items()}
+        | {"gradient": gradient}
+    )
+    return table[table["status"] != "constant"].reset_index(drop=True)
+
+
+def fitted(model: Model, values: np.ndarray, dropped: bool = False) -> pd.DataFrame:
+    """Observations beside their predictions, one row a number.
+
+    With `dropped`, it holds those that a peel or another change has left out of the fit instead.
+    """
+    expected, numbers = model.report(values)["expected"], model.row_numbers()
+    parts = [
+        _block_rows(block, values, expected[name], numbers[name], block.active != dropped)
+        for name, block in model.blocks.items()
+    ]
+    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+    table = table.reindex(columns=list(dict.fromkeys([*FITTED_COLUMNS, *table])))
+    return table.astype({"year": "Int64"})
+
+
+def _block_rows(
+    block: Observations,
+    values: np.ndarray,
+    expected: np.ndarray,
+    row: np.ndarray,
+    shown: np.ndarray,
+) -> pd.DataFrame:
+    by_row: dict[str, np.ndarray] = {**block.labels, "row": row}
+    if block.is_composition:
+        by_row["sample_size"] = block.scale
+        if block.dispersion is not None:
+            by_row["theta"] = np.exp(values[block.dispersion])
+        at, bins = places = np.nonzero(block.possible & shown[:, None])
+        by_bin = {name: labels[bins] for name, labels in block.bins.items()}
+    else:
+        by_row["sd"] = block.sd(values)
+        by_row["log_bias"] = np.where(block.mean_unbiased, -0.5 * by_row["sd"] ** 2, 0.0)
+        (at,) = places = np.nonzero(shown)
+        by_bin = {}
+    columns = {name: column[at] for name, column in by_row.items()} | by_bin
+    numbers = {"observed": block.observed[places], "expected": expected[places]}
+    return pd.DataFrame(columns | numbers).assign(family=block.family)

@@ -1,0 +1,82 @@
+"""Models and fits in a project's folders."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from predsafe.assessment.build import build_model
+from predsafe.assessment.fitting import Fit
+from predsafe.assessment.model import Model
+from predsafe.assessment.results import result_tables, summary, uncertain
+from predsafe.config.case import Case
+from predsafe.errors import UserError
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.stock import load_stock
+from predsafe.tables.store import read_json, read_table, write_json, write_table
+
+
+def load_model(
+    case: Case, variant: str, root: Path | str = ".", ledger: Ledger | None = None
+) -> Model:
+    """A variant of a case, built from the tables under `root`/processed."""
+    processed, settings = Path(root) / "processed" / case.case, case.variant(variant)
+    names = settings.predation.diet_tables() if case.predation_index else ()
+    inputs = {name: read_table(processed / f"{name}.csv") for name in names}
+    return build_model(load_stock(processed / "stock"), settings, inputs, ledger)
+
+
+def save_fit(model: Model, fit: Fit, folder: Path | str) -> None:
+    """Write a fit's tables and then summary.json."""
+    folder = Path(folder)
+    (folder / "terms").mkdir(parents=True, exist_ok=True)
+    for name, table in result_tables(model, fit).items():
+        write_table(table, folder / f"{name}.csv")
+    label = model.engine.layout.label
+    matrices = {
+        "hessian": (fit.hessian, fit.free),
+        "covariance": (fit.covariance, uncertain(model, fit)),
+    }
+    for name, (matrix, positions) in matrices.items():
+        table = pd.DataFrame(matrix, columns=[label(at) for at in positions], dtype=float)
+        write_table(table, folder / f"{name}.parquet")
+    write_json(summary(model, fit), folder / "summary.json")
+
+
+def load_fit(model: Model, folder: Path | str) -> Fit:
+    """The fit of `model` that `save_fit` wrote."""
+    folder = Path(folder)
+    stored, table = read_json(folder / "summary.json"), read_table(folder / "parameters.csv")
+    if _labels(table) != _labels_of(model)[1:] or stored["data_fingerprint"] != model.fingerprint():
+        raise UserError(f"{folder} holds the fit of another model or other data. Fit it again.")
+    hessian, covariance = (
+        read_table(folder / f"{name}.parquet").to_numpy() for name in ("hessian", "covariance")
+    )
+    return Fit(
+        values=np.r_[0.0, table["value"]],
+        free=model.free,
+        objective=np.inf if stored["objective"] is None else stored["objective"],
+        gradient=table["gradient"].to_numpy(float)[model.free - 1],
+        components=stored["components"],
+        problems=stored["problems"],
+        hessian=hessian if len(hessian) else None,
+        covariance=covariance if len(covariance) else None,
+    )
+
+
+def start_from(model: Model, parameters: pd.DataFrame) -> np.ndarray:
+    """Starting values that take another fit's estimates of the parameters that both have."""
+    layout = model.engine.layout
+    known = dict(zip(_labels(parameters), parameters["value"], strict=True))
+    theirs = np.array([known.get(label, np.nan) for label in _labels_of(model)])
+    usable = np.isfinite(theirs) & (layout.status != "fixed")
+    return np.where(usable, np.clip(theirs, layout.lower, layout.upper), layout.start)
+
+
+def _labels(parameters: pd.DataFrame) -> list[tuple[str, str]]:
+    index = parameters["index"].astype("str").fillna("")
+    return list(zip(parameters["parameter"], index, strict=True))
+
+
+def _labels_of(model: Model) -> list[tuple[str, str]]:
+    return list(zip(model.engine.layout.name, model.engine.layout.index, strict=True))

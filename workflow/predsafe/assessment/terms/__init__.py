@@ -1,0 +1,30 @@
+"""Each predation term's settings and data, turned into its part of the engine.
+
+A module here has the name of the term's settings, and one function:
+`add(builder, biology, settings) -> Addition`.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from predsafe.population.term import Term
+
+#: A term's `outputs` at the estimates, as NumPy arrays.
+Outputs = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    """A predation term, and how to read its results."""
+
+    term: Term
+    #: Its own tables, by name, which are stored under terms/.
+    tables: Callable[[Outputs], dict[str, pd.DataFrame]] = lambda outputs: {}
+    #: What the reader of a fit must be told.
+    warnings: Callable[[Outputs], list[str]] = lambda outputs: []
+    #: [step, predator, cell] weight of a fish eaten. Default: the population's.
+    prey_weight_kg: np.ndarray | None = None
