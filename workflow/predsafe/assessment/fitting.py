@@ -9,7 +9,7 @@ import numpy as np
 from predsafe.assessment.model import Model
 from predsafe.inference import delta, verdict
 from predsafe.inference.objective import Objective
-from predsafe.inference.optimise import Point, inverse_curvature, minimise
+from predsafe.inference.optimise import Point, approach, inverse_curvature, minimise
 
 #: A fixed point that is further from its solution than this has not converged.
 FIXED_POINT_TOLERANCE = 1e-6
@@ -73,7 +73,8 @@ def refit(
     lower, upper = layout.lower[free], layout.upper[free]
     tolerance = model.settings.gradient_tolerance
     inverse = base.inverse_for(free) if base else None
-    point = minimise(objective, values[free], lower, upper, tolerance, inverse)
+    z = values[free] if base else approach(objective, values[free], lower, upper)
+    point = minimise(objective, z, lower, upper, tolerance, inverse)
 
     def label(at: int) -> str:
         return layout.label(free[at])

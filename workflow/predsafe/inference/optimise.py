@@ -14,6 +14,8 @@ Function = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 _LONGEST_STEP = 2.0  # in any one parameter; most are logarithms
 _DIFFERENCE = 1e-6
+_TIE = 3.0  # precision of the tie to the starting values
+_NEAR = 3.0  # gradient at which it is cut
 
 
 class Point(NamedTuple):
@@ -63,6 +65,23 @@ def minimise(
         if stalled == 3:
             break
     return point
+
+
+def approach(
+    function: Function, start: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> np.ndarray:
+    """A point near the minimum, found while every parameter is tied loosely to its start.
+
+    Far from the minimum, a weakly determined parameter, such as the age at which a logistic falls,
+    can run off to where it has no effect and no gradient brings it back. The tie does the work of
+    ADMB's phases.
+    """
+
+    def tied(z: np.ndarray) -> tuple[float, np.ndarray]:
+        value, gradient = function(z)
+        return value + 0.5 * _TIE * (z - start) @ (z - start), gradient + _TIE * (z - start)
+
+    return minimise(tied, start, lower, upper, _NEAR, rounds=10).z
 
 
 def _unblocked(point: Point, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
