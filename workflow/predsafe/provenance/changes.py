@@ -83,8 +83,11 @@ class DataSet:
 
 def read_fit_data(processed: Path, present: Iterable[Path]) -> dict[str, pd.DataFrame]:
     """Those of the tables that a fit can read which are among the files `present`."""
-    wanted = set(present)
-    return {name: read_table(path) for name, path in data_paths(processed) if path in wanted}
+    wanted = {path.resolve() for path in present}
+    tables = {
+        name: read_table(path) for name, path in data_paths(processed) if path.resolve() in wanted
+    }
+    return tables | {name: stock.conform(name, tables.get(name, [])) for name in stock.KEYS}
 
 
 def data_paths(processed: Path) -> Iterator[tuple[str, Path]]:
@@ -155,6 +158,12 @@ def changed_cells(data: DataSet, previous: Tables, current: Tables) -> pd.DataFr
                 )
     columns = ["change", "year", "where", "column", "previous", "current", "relative_change"]
     return pd.DataFrame(cells, columns=columns)
+
+
+def new_rows(table: str, previous: pd.DataFrame, current: pd.DataFrame) -> list[bool]:
+    """For each row of `current`, whether `previous` has none for the same thing."""
+    known = _by_key(DataSet(table), {table: previous})
+    return [key not in known for key in _by_key(DataSet(table), {table: current})]
 
 
 def _by_key(data: DataSet, version: Tables) -> dict[tuple[Any, ...], dict[str, Any]]:

@@ -10,6 +10,7 @@ from predsafe.errors import UserError
 ARCHIVES = Path("archive")
 #: The small file that says what an archive holds. It is written last.
 LABEL = "archive.json"
+INDEX_TABLES = ("predation_index", "predation_index_cv", "predation_components")
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,30 @@ class Previous:
     def fit(self) -> Path:
         return self.folder / "models" / self.case / self.variant
 
+    def files(self) -> list[Path]:
+        """What the update reads of it."""
+        index = [self.processed / f"{name}.csv" for name in INDEX_TABLES]
+        return [
+            self.folder / LABEL,
+            self.report / "provenance.json",
+            self.processed / "stock",
+            *(path for path in index if path.exists()),
+            *(self.fit / name for name in ("summary.json", "timeseries.csv", "advice.json")),
+        ]
+
 
 def find_previous(case: Case) -> Previous | None:
     """The archive that the settings name, or else this case's latest from an earlier year."""
-    if case.update.previous is False or case.base_variant is None:
-        return None
+    previous = _choose(case) if case.update.previous and case.base_variant else None
+    if previous and (missing := [path for path in previous.files() if not path.exists()]):
+        raise UserError(
+            f"Last year's run lacks {missing[0].as_posix()}. Restore the archive from a copy, or "
+            "set `update.previous: false` to do without it."
+        )
+    return previous
+
+
+def _choose(case: Case) -> Previous | None:
     if isinstance(case.update.previous, str):
         previous = read_label(Path(case.update.previous.replace("\\", "/")).expanduser())
         if previous.year > case.year:

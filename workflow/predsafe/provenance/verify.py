@@ -17,7 +17,7 @@ _ROLES = {
 def faults(run: Run) -> list[str]:
     """One line for each file that is missing or changed, found by reading them all."""
     found = [fault for path in run.record.files if (fault := file_fault(run, path))]
-    return found + _record_faults(run)
+    return found + record_faults(run)
 
 
 def file_fault(run: Run, path: str) -> str | None:
@@ -32,7 +32,7 @@ def file_fault(run: Run, path: str) -> str | None:
     return state and f"{state}: {path} ({_ROLES.get(entry['role'], entry['role'])})"
 
 
-def _record_faults(run: Run) -> list[str]:
+def record_faults(run: Run) -> list[str]:
     """The record and the list of checksums vouch for each other."""
     record, listing = (f"{run.record.report}/{name}" for name in (RECORD, CHECKSUMS))
     if not (run.folder / CHECKSUMS).is_file():

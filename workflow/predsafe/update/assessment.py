@@ -1,0 +1,83 @@
+"""What the update needs of a finished assessment, this year's or an archived one."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from predsafe.errors import UserError
+from predsafe.provenance.changes import read_fit_data
+from predsafe.provenance.hashing import files_in
+from predsafe.provenance.previous import INDEX_TABLES, LABEL, Previous
+from predsafe.provenance.record import open_run
+from predsafe.provenance.verify import file_fault, record_faults
+from predsafe.tables.store import read_json, read_table
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The base variant of one run: what went in, and what came out."""
+
+    data: dict[str, pd.DataFrame]
+    summary: dict[str, Any]
+    timeseries: pd.DataFrame
+    advice: dict[str, Any]
+    #: The section `advice` of its configuration, as plain values.
+    advice_settings: dict[str, Any]
+
+    @property
+    def year(self) -> int:
+        return int(self.summary["last_year"])
+
+    @property
+    def species(self) -> str:
+        return str(self.advice["species"])
+
+    @property
+    def model_settings(self) -> dict[str, Any]:
+        """The variant's settings, without those that move no estimate by themselves."""
+        idle = ("last_year", "start_from")
+        return {key: value for key, value in self.summary["settings"].items() if key not in idle}
+
+    @property
+    def rule_settings(self) -> dict[str, Any]:
+        """The advice's settings, without the records and forecasts that change every year."""
+        yearly = ("specified", "assumed_catch_t", "apportionment", "other_species")
+        return {key: value for key, value in self.advice_settings.items() if key not in yearly}
+
+
+def read_assessment(
+    processed: Path, fit: Path, declared: Iterable[Path], advice_settings: dict[str, Any]
+) -> Assessment:
+    """An assessment from its folders. Only the data among the files `declared` are read."""
+    present = [file for path in declared for file in files_in(path)]
+    return Assessment(
+        data=read_fit_data(processed, present),
+        summary=read_json(fit / "summary.json"),
+        timeseries=read_table(fit / "timeseries.csv"),
+        advice=read_json(fit / "advice.json"),
+        advice_settings=advice_settings,
+    )
+
+
+def read_archived(previous: Previous) -> tuple[Assessment, dict[str, Any]]:
+    """An archived assessment, checked against its own record, and the manifest of its fit."""
+    run = open_run(previous.report)
+    prefixes = tuple(path.relative_to(previous.folder).as_posix() for path in previous.files())
+    prefixes += tuple(f"processed/{previous.case}/{name}.csv" for name in INDEX_TABLES)
+    used = [path for path in run.record.files if path.startswith(prefixes)]
+    found = record_faults(run) + [fault for path in used if (fault := file_fault(run, path))]
+    if (run.record.year, run.record.settings["base_variant"]) != (previous.year, previous.variant):
+        found.append(f"changed: {LABEL}")
+    if found:
+        raise UserError(
+            "\n".join([f"Last year's run in {previous.folder.as_posix()} was altered:", *found])
+            + "\nRestore it from a copy, or set `update.previous: false` to do without it."
+        )
+    assessment = read_assessment(
+        previous.processed, previous.fit, map(run.locate, used), run.record.settings["advice"]
+    )
+    summary = (previous.fit / "summary.json").relative_to(previous.folder).as_posix()
+    return assessment, run.record.makers([summary])[0]

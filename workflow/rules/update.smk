@@ -1,0 +1,61 @@
+from predsafe.provenance.previous import INDEX_TABLES, LABEL, find_previous
+
+try:
+    PREVIOUS = find_previous(CASE)
+except UserError as error:
+    sys.exit(f"Error: {error}")
+
+if PREVIOUS:
+    _base = f"{MODELS}/{CASE.base_variant}"
+    _both_runs = {
+        "label": (PREVIOUS.folder / LABEL).as_posix(),
+        "archived": [path.as_posix() for path in PREVIOUS.files() if path.name != LABEL],
+        "stock": f"{PROCESSED}/stock",
+        "predation": [f"{PROCESSED}/{name}.csv" for name in INDEX_TABLES if CASE.predation_index],
+        "summary": f"{_base}/summary.json",
+        "timeseries": f"{_base}/timeseries.csv",
+        "advice": f"{_base}/advice.json",
+    }
+
+    rule compare_with_previous:
+        input:
+            **_both_runs,
+        output:
+            previous=f"{_base}/update/previous.json",
+            **{
+                name: f"{_base}/update/{name}.csv"
+                for name in ("changes", "revisions", "settings", "trajectories")
+            },
+        params:
+            stage("update.compare_with_previous", "advice"),
+        log:
+            f"{LOGS}/compare_with_previous.log",
+        run:
+            run_stage(locals())
+
+    UPDATE_FILES.update(rules.compare_with_previous.output.items())
+
+
+if PREVIOUS and CASE.update.bridge:
+
+    rule build_bridge:
+        input:
+            **_both_runs,
+            parameters=f"{_base}/parameters.csv",
+        output:
+            **{name: f"{_base}/update/{name}.csv" for name in ("bridge", "bridge_series")},
+        params:
+            stage("bridge.build_bridge", "advice"),
+            reads_index=bool(CASE.variant(CASE.base_variant).predation.diet_tables()),
+        log:
+            f"{LOGS}/build_bridge.log",
+        resources:
+            mem_mb=4000,
+            runtime=60,
+        run:
+            run_stage(locals())
+
+    UPDATE_FILES.update(rules.build_bridge.output.items())
+
+
+TARGETS += UPDATE_FILES.values()
