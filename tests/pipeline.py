@@ -1,13 +1,18 @@
 """Running the workflow from tests, and the one run of the example that they share."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from filelock import FileLock
+
+from predsafe.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -17,14 +22,23 @@ def snakemake_command(*args, config=(), cores=2, snakefile=ROOT / "Snakefile"):
     return [str(word) for word in command + (["--configfile", *config] if config else [])]
 
 
-def snakemake(folder, *args, check=True, **options):
+def snakemake(folder, *args, check=True, env=None, **options):
     """Run the project's workflow in `folder`. The result's `stdout` holds both streams."""
-    return run(snakemake_command(*args, **options), folder, check=check)
+    return run(snakemake_command(*args, **options), folder, check=check, env=env)
+
+
+def planned(folder, *args, **options):
+    """The rules that a run would start."""
+    output = snakemake(folder, *args, "--dry-run", **options).stdout
+    return set(re.findall(r"^(\w+) +\d+$", output, re.MULTILINE)) - {"all", "total"}
 
 
 def predsafe(folder, *args, check=True):
-    """Run the `predsafe` command in `folder`."""
-    return run([sys.executable, "-m", "predsafe.cli", *args], folder, check=check)
+    """Run the `predsafe` command in `folder`, within this process. `stdout` holds both streams."""
+    with chdir(folder):
+        result = CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
+    assert not (check and result.exit_code), result.output[-6000:]
+    return subprocess.CompletedProcess(args, result.exit_code, result.output)
 
 
 def run(command, folder, check=True, **options):
@@ -44,6 +58,26 @@ def copy_project(source, target):
     """Copy a finished project with its dates, so that the copy is up to date too."""
     shutil.copytree(source, target)
     return target
+
+
+def change_one_byte(file):
+    """Turn the file's last digit into another, keeping its size and date."""
+    content, status = bytearray(file.read_bytes()), file.stat()
+    at = max(content.rfind(digit) for digit in b"123456789")
+    content[at] = ord("2") if content[at] == ord("1") else ord("1")
+    file.chmod(0o644)
+    file.write_bytes(content)
+    os.utime(file, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def contents(folder, *subfolders):
+    """The bytes of every file under some of a project's folders, by path."""
+    return {
+        file.relative_to(folder).as_posix(): file.read_bytes()
+        for name in subfolders
+        for file in (folder / name).rglob("*")
+        if file.is_file() and not file.name.startswith(".snakemake")
+    }
 
 
 @pytest.fixture(scope="session")

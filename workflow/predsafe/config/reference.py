@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
+from pydantic.json_schema import GenerateJsonSchema
 from pydantic_core import to_jsonable_python
 
 from predsafe.config.case import Case
@@ -33,22 +34,40 @@ _TYPES = {bool: "true or false", int: "whole number", float: "number", str: "tex
 _LIMITS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
+class _AsTyped(GenerateJsonSchema):
+    """Describes what a file may hold, which is more than the types that it is turned into."""
+
+    def field_is_required(self, field: Any, total: bool) -> bool:
+        return False  # Another file may give it.
+
+    def str_schema(self, schema: Any) -> dict[str, Any]:
+        plain = super().str_schema(schema)
+        return (
+            plain | {"type": ["string", "number"]} if self._config.coerce_numbers_to_str else plain
+        )
+
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """A validator of short forms, such as one value for a list, accepts what no type says."""
+        plain = super().function_before_schema(schema)
+        keys = plain.get("properties", {})
+        if not keys:
+            return {}
+        return plain if "variants" in keys else plain | {"properties": _described_only(keys)}
+
+
+def _described_only(keys: dict[str, Any]) -> dict[str, Any]:
+    return {key: {"description": given.get("description", "")} for key, given in keys.items()}
+
+
 def schema() -> dict[str, Any]:
-    """The JSON Schema of one file. No key is required of it, since another file may give it."""
-    document = Case.model_json_schema()
-    models = {model.__name__: model for _, model in _sections(Case, "")}
-    for name, section in [("Case", document), *document["$defs"].items()]:
-        section.pop("required", None)
-        for key, field in models[name].model_fields.items() if name in models else ():
-            # Validators accept short forms, such as one value for a list, that the types omit.
-            if any(hasattr(rule, "func") for rule in field.metadata):
-                section["properties"][key] = {"description": field.description}
+    """The JSON Schema of one file of a case."""
+    document = Case.model_json_schema(schema_generator=_AsTyped)
     document["properties"]["include"] = {
         "description": "Files to read before this one.",
         "type": ["array", "string"],
     }
     document["properties"]["variants"]["additionalProperties"] = {"type": ["object", "null"]}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **document}
+    return {"$schema": _AsTyped.schema_dialect, **document}
 
 
 def page() -> str:
