@@ -21,6 +21,7 @@ if _pending:
         wildcard_constraints:
             source="[^/]+",
             file="|".join(map(re.escape, _pending)),
+        localrule: True  # A cluster's compute nodes often have no network.
         params:
             stage("download.download_source", "sources.{source}"),
         log:

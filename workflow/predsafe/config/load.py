@@ -3,7 +3,8 @@
 import difflib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -114,11 +115,10 @@ def _suggestion(location: Sequence[Any]) -> str:
     *parents, key = location
     if parents[:1] == ["variants"]:
         parents = ["model", *parents[2:]]
-    models: list[type[BaseModel]] = [Case]
-    for step in parents:
-        fields = [model.model_fields[step] for model in models if step in model.model_fields]
-        if fields:
-            models = [model for field in fields for model in _models(field.annotation)]
+    kinds: list[Any] = [Case]
+    for step in parents:  # a step that leads nowhere is pydantic's name for a member of a union
+        kinds = [inner for kind in kinds for inner in _within(kind, step)] or kinds
+    models = [kind for kind in kinds if _is_section(kind)]
     valid = list(dict.fromkeys(name for model in models for name in model.model_fields))
     valid += [] if parents else ["include"]
     near = difflib.get_close_matches(str(key).lower(), valid, n=1)
@@ -127,9 +127,19 @@ def _suggestion(location: Sequence[Any]) -> str:
     return f"Check its indentation. The keys here are: {', '.join(valid)}."
 
 
-def _models(annotation: Any) -> list[type[BaseModel]]:
-    """The sections that a field can hold, through unions, lists and mappings."""
-    plain = get_origin(annotation) is None and isinstance(annotation, type)
-    if plain and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for inner in get_args(annotation) for model in _models(inner)]
+def _is_section(kind: Any) -> bool:
+    return get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, BaseModel)
+
+
+def _within(kind: Any, step: Any) -> list[Any]:
+    """The types that a section, mapping or list can hold under one key."""
+    if _is_section(kind):
+        return _members(kind.model_fields[step].annotation) if step in kind.model_fields else []
+    return [member for inner in get_args(kind) for member in _members(inner)]
+
+
+def _members(annotation: Any) -> list[Any]:
+    """The alternatives of a type, through unions and annotations."""
+    if get_origin(annotation) in (Union, UnionType, Annotated):
+        return [member for inner in get_args(annotation) for member in _members(inner)]
+    return [annotation]

@@ -10,4 +10,4 @@ def download_source(job: Job) -> None:
     for download in job.case.sources[name].downloads(job.case.case, name):
         if download.path == job.outputs["file"]:
             fetch(download, name)
-            job.details |= {"url": download.url, download.algorithm: download.checksum}
+            job.details.update({"url": download.url, download.algorithm: download.checksum})

@@ -258,6 +258,13 @@ def _with_catch(hauls: pd.DataFrame, catch: pd.DataFrame, problems: Problems) ->
     flag_repeats(across_files, ["haul_id", "species_code"], problems, "Give each catch once.")
     per_species = ["species_code", *CATCH_COLUMNS]
     each_haul = hauls.drop_duplicates("haul_id").drop(columns=per_species)
+    problems.flag(
+        each_haul[~each_haul["year"].isin(catch["year"].unique())],
+        "year",
+        "the catch table has nothing in the year of these hauls, so their catches count as zero",
+        "Add that year's catches, or leave the year out.",
+        warning=True,
+    )
     return each_haul.merge(catch[["haul_id", *per_species]], on="haul_id", how="left")[
         hauls.columns
     ]

@@ -15,8 +15,8 @@ MISSING_CODES = (-9.0, -99.0, -999.0, -9999.0)
 
 def _measure(name: str, unit: str | None, *aliases: str, **options: Any) -> Column:
     """A measurement, which may be blank or coded as missing, and is not negative by default."""
-    options = {"minimum": 0, "blank": True, "missing_codes": MISSING_CODES} | options
-    return Column(name, "number", aliases, unit=unit, **options)
+    usual = Column(name, "number", aliases, unit=unit, minimum=0, missing_codes=MISSING_CODES)
+    return replace(usual, **{"blank": True, **options})
 
 
 def _optional(column: Column) -> Column:

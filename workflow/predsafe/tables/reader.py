@@ -229,7 +229,9 @@ def _typed(
         kind: {name: text for name, text in texts.items() if layout[name].kind == kind}
         for kind in ("number", "integer")
     }
-    decimal = decimal or numbers.decimal_mark(*by_kind.values(), cells.delimiter)
+    decimal = decimal or numbers.decimal_mark(
+        by_kind["number"], by_kind["integer"], cells.delimiter
+    )
     if decimal is None:
         for name, text in (by_kind["number"] | by_kind["integer"]).items():
             remedy = 'Set the source\'s `decimal` to "." or ",".'

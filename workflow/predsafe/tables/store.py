@@ -94,7 +94,6 @@ def read_table(path: str | Path) -> pd.DataFrame:
         dtype_backend="numpy_nullable",
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         skip_blank_lines=False,
         low_memory=False,
     )
