@@ -94,7 +94,7 @@ class Builder:
         lower, upper = bounds or (-np.inf, np.inf)
         starts, years = (np.broadcast_to(np.asarray(v, float), len(labels)) for v in (start, year))
         shared = {"name": name, "status": status, "lower": lower, "upper": upper}
-        shared["informed_by"] = frozenset(informed_by)
+        shared |= {"informed_by": frozenset(informed_by), "only_in": np.nan}
         self._parameters += [
             {**shared, "index": label, "start": np.clip(value, lower, upper), "year": when}
             for label, value, when in zip(labels, starts, years, strict=True)
@@ -221,6 +221,14 @@ class Builder:
         """Make the first of these minus the sum of the others."""
         self._parameters[positions[0]]["status"] = "derived"
         self.zero_sums.append(positions)
+
+    def mark_as_local(self, positions: np.ndarray) -> None:
+        """Declare that these [year] act on their own year's observations, not on the population.
+
+        As random effects, they then give the Laplace step a banded Hessian.
+        """
+        for at, year in zip(positions, self.axes.years, strict=True):
+            self._parameters[at]["only_in"] = year
 
     def is_random(self, positions: ArrayLike) -> bool:
         return any(self._parameters[at]["status"] == "random" for at in np.ravel(positions))

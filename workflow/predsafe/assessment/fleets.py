@@ -157,6 +157,7 @@ class FleetSet:
         prefix = "covariate" if len(builder.settings.covariates) == 1 else name
         status = "random" if spec.random else "estimated"
         states = builder.vector(f"{prefix}_state", years, start, status)
+        builder.mark_as_local(states)
         labels = {"component": "covariate_observations", "kind": "covariate", "fleet": name}
         builder.observe(
             f"covariate {name}",
@@ -189,6 +190,8 @@ class FleetSet:
             (),
             f"{name}_q_prior",
         )
+        if spec.log_q.walk:
+            builder.mark_as_local(positions[0])
         if spec.covariate:
             effect = f"{name}_covariate_effect"
             positions[1] = builder.parameter(effect, spec.effect, informed_by=[component])

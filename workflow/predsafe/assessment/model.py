@@ -31,7 +31,8 @@ class Structure:
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.engine.joint, self.engine.layout.random)
+        layout = self.engine.layout
+        return Program(self.engine.joint, layout.random, layout.coupled)
 
     @cached_property
     def report(self) -> Callable[[np.ndarray, Data], dict[str, Any]]:

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from jax.extend import core
 
 from predsafe.inference.runtime import jax, jnp
@@ -47,27 +48,46 @@ def split(joint: Joint, x: jax.Array, u: jax.Array, data: Any) -> tuple[Any, Any
     return early, lambda known, u: late(*known, u)[0]
 
 
+def colours(pattern: np.ndarray) -> np.ndarray:
+    """[column, colour] 1 where a column has the colour. Columns of one colour share no row.
+
+    One Hessian-vector product then gives all of them (Curtis, Powell & Reid 1974).
+    """
+    clash = (pattern * 1.0 @ pattern) > 0
+    colour = np.zeros(len(pattern), int)
+    for column in range(len(pattern)):
+        taken = colour[:column][clash[column, :column]]
+        colour[column] = np.setdiff1d(np.arange(column + 1), taken)[0]
+    return np.eye(colour.max() + 1)[colour]
+
+
 def marginal(
-    joint: Joint, x: jax.Array, u: jax.Array, data: Any
+    joint: Joint, x: jax.Array, u: jax.Array, data: Any, pattern: np.ndarray
 ) -> tuple[jax.Array, jax.Array, jax.Array, jax.Array]:
     """L, its gradient, u* and the inverse of H. `u` is where the search for u* starts.
 
-    L is NaN where no minimum over u was found.
+    `pattern` is False where H is always 0. L is NaN where no minimum over u was found.
     """
     early, late = split(joint, x, u, data)
     known, pull_back = jax.vjp(early, x)
     late = jax.jit(late)
     slope = jax.grad(late, argnums=1)
-    curvature = jax.jacfwd(slope, argnums=1)
+    seeds = colours(pattern)
+    colour = seeds.argmax(axis=1)
+
+    def products(known: Any, u: jax.Array) -> jax.Array:
+        """H times each colour's seed: [colour, row]."""
+        return jax.vmap(lambda seed: jax.jvp(lambda u: slope(known, u), (u,), (seed,))[1])(seeds.T)
+
     u, factor, found = _minimise(
-        lambda u: (late(known, u), slope(known, u), curvature(known, u)), u
+        lambda u: (late(known, u), slope(known, u), products(known, u)[colour] * pattern), u
     )
     inverse = jax.scipy.linalg.cho_solve((factor, True), jnp.eye(len(u)))
 
     # d ln det(H) = tr(H^-1 dH), so this has the gradient of L at fixed u.
     def surrogate(known: Any, u: jax.Array) -> tuple[jax.Array, jax.Array]:
         value = late(known, u)
-        return value + 0.5 * jnp.sum(inverse * curvature(known, u)), value
+        return value + 0.5 * jnp.sum((seeds.T @ (inverse * pattern)) * products(known, u)), value
 
     (_, value), (direct, along_u) = jax.value_and_grad(
         surrogate, argnums=(0, 1), has_aux=True, allow_int=True

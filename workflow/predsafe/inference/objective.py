@@ -15,12 +15,13 @@ class Program:
     It differentiates with respect to all of x, so fixing a parameter needs no new compilation.
     """
 
-    def __init__(self, joint: laplace.Joint, random: np.ndarray) -> None:
+    def __init__(self, joint: laplace.Joint, random: np.ndarray, pattern: np.ndarray) -> None:
+        """`pattern` [random, random] is False for effects that never act together."""
         self.random = random
 
         def evaluate(x: jax.Array, data: Any) -> tuple[jax.Array, jax.Array]:
             if len(random):
-                value, gradient, u, inverse = laplace.marginal(joint, x, x[random], data)
+                value, gradient, u, inverse = laplace.marginal(joint, x, x[random], data, pattern)
             else:
                 u, inverse = jnp.zeros(0), jnp.zeros((0, 0))
                 value, gradient = jax.value_and_grad(joint)(x, u, data)

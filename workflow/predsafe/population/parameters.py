@@ -21,6 +21,7 @@ class Layout:
     lower: np.ndarray
     upper: np.ndarray
     year: np.ndarray  # first year that it acts in; -inf if it has none
+    only_in: np.ndarray  # the one year whose observations it acts on; NaN if there is no such
     informed_by: tuple[frozenset[str], ...]  # components without which it cannot be estimated
     zero_sums: tuple[np.ndarray, ...]  # groups of positions; the first is minus the others' sum
 
@@ -28,6 +29,12 @@ class Layout:
     def random(self) -> np.ndarray:
         """Positions of the random effects."""
         return np.flatnonzero(self.status == "random")
+
+    @property
+    def coupled(self) -> np.ndarray:
+        """[random, random] False for effects that act on single years which are not neighbours."""
+        year = self.only_in[self.random]
+        return ~(np.abs(year[:, None] - year[None, :]) > 1)
 
     def label(self, position: int) -> str:
         """The parameter as the user reads it, such as `log_f[1999]`."""
