@@ -1,7 +1,6 @@
 """Everything that is wrong with a case's inputs, found without fitting, writing or downloading."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,13 +12,13 @@ from predsafe.config.predation_index import REQUIRED_SOURCES
 from predsafe.config.sources import catch_sources, haul_source, raw_tables
 from predsafe.diet.index import predator_biomass
 from predsafe.diet.samples import select_samples
-from predsafe.errors import UserError
 from predsafe.survey import stratified_rows
 from predsafe.tables.clean import gather_source
 from predsafe.tables.ledger import Ledger
 from predsafe.tables.locate import unusable_files
-from predsafe.tables.problems import Problem, Problems, TableError
+from predsafe.tables.problems import Problem, Problems
 from predsafe.tables.stock_assembly import check_stock_sources
+from predsafe.tables.stock_sources import collecting
 
 
 @dataclass
@@ -106,7 +105,7 @@ def _check_predation_index(
         return
     problems.extend(Problem("", text, "") for text in settings.source_problems(case.sources))
     if set(REQUIRED_SOURCES) <= set(tables):
-        with _collected(problems):
+        with collecting(problems):
             years = select_samples(tables, settings, case.year, Ledger()).years
             if "predator_biomass" in tables or "predator_biomass" not in raw_tables(case.sources):
                 predator_biomass(tables.get("predator_biomass"), years, settings, Ledger())
@@ -119,16 +118,6 @@ def _check_survey(case: Case, tables: Mapping[str, pd.DataFrame], problems: Prob
     for name in sorted({"hauls", "strata"} - set(raw_tables(case.sources))):
         problems.add(Problem("", f"`survey` needs the source `{name}`", "Add it under `sources`."))
     if {"hauls", "strata"} <= set(tables):
-        with _collected(problems):
+        with collecting(problems):
             strata = stratified_rows.in_regions("strata", tables["strata"], settings, ledger)
             stratified_rows.usable_hauls(tables["hauls"], strata, settings, case.year, ledger)
-
-
-@contextmanager
-def _collected(problems: Problems) -> Iterator[None]:
-    try:
-        yield
-    except TableError as error:
-        problems.extend(error.problems)
-    except UserError as error:
-        problems.extend(Problem("", line, "") for line in str(error).splitlines())
