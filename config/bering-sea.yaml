@@ -30,3 +30,41 @@ stock:
     BT_Cod: cod_survey
     BT_ATF: arrowtooth_survey
     EIT_Pollock: pollock_acoustic
+
+# The structure follows the 2017 CEATTLE assessment (Holsman et al. 2016). docs/msm.md lists the
+# differences.
+model:
+  species:
+    pollock: &species
+      recruitment: {sd: 0.7071}
+      initial: {recruits: mean, deviation_sd: 0.7071}
+    cod: *species
+    arrowtooth: *species
+  fleets:
+    pollock_fishery: &fishery
+      selectivity: {form: coefficients, flat_from_age: 8, curvature_sd: 0.2}
+    cod_fishery: *fishery
+    arrowtooth_fishery: *fishery
+    pollock_survey: &bottom_trawl
+      catchability:
+        log_q: {value: 0, estimate: false}
+    cod_survey: *bottom_trawl
+    arrowtooth_survey: *bottom_trawl
+    pollock_acoustic:
+      selectivity: {form: table}
+      catchability:
+        log_q: {value: -6.7}
+
+base_variant: msm
+variants:
+  no_predation:
+    title: Single-species
+  msm:
+    title: MSM
+    start_from: no_predation
+    species: &residual_mortality
+      pollock: {mortality: {column: residual_mortality}}
+      cod: {mortality: {column: residual_mortality}}
+      arrowtooth: {mortality: {column: residual_mortality}}
+    predation:
+      msm: {other_food_t: &other_food 66300000}
