@@ -1,10 +1,12 @@
 """The chapter."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from predsafe.config.base import Name, Section
+
+Tonnes = Annotated[float, Field(ge=0)]
 
 
 class RiskScores(Section):
@@ -22,6 +24,32 @@ class Reference(Section):
     authors: str = Field(description="The authors as cited in the text, e.g. 'Smith and Lee'.")
     year: int | str = Field(description="Year of publication, e.g. 2020 or '2020a'.")
     entry: str = Field(description="The whole entry, as printed in the list of references.")
+
+
+class PreviousColumn(Section):
+    """One of last year's two columns of the summary table, as it stands on the record."""
+
+    m_oldest: float | None = Field(None, ge=0, description="Natural mortality of the oldest age.")
+    tier: Literal["3a", "3b", "3c"] | None = Field(None, description="The tier.")
+    summary_biomass_t: Tonnes | None = Field(None, description="Projected total biomass, t.")
+    ssb_t: Tonnes | None = Field(None, description="Projected female spawning biomass, t.")
+    b100_t: Tonnes | None = Field(None, description="B100%, t.")
+    b40_t: Tonnes | None = Field(None, description="B40%, t.")
+    b35_t: Tonnes | None = Field(None, description="B35%, t.")
+    f_ofl: float | None = Field(None, ge=0, description="F_OFL.")
+    max_f_abc: float | None = Field(None, ge=0, description="Maximum F_ABC.")
+    f_abc: float | None = Field(None, ge=0, description="F_ABC.")
+    ofl_t: Tonnes | None = Field(None, description="Overfishing limit, t.")
+    max_abc_t: Tonnes | None = Field(None, description="Maximum ABC, t.")
+    abc_t: Tonnes | None = Field(None, description="Acceptable biological catch, t.")
+
+
+class PreviousStatus(Section):
+    """Last year's status determinations, as they stand on the record."""
+
+    overfishing: bool | None = Field(None, description="The stock was subject to overfishing.")
+    overfished: bool | None = Field(None, description="The stock was overfished.")
+    approaching: bool | None = Field(None, description="It was approaching an overfished state.")
 
 
 class ReportSettings(Section):
@@ -67,6 +95,19 @@ class ReportSettings(Section):
     )
     side_by_side: list[Name] = Field(
         [], description="Variants that are drawn together in figures. Default: all."
+    )
+    predation_variant: Name | None = Field(
+        None,
+        description="The variant whose predation is shown in detail and in the brief. "
+        "Default: the base variant if it has predation, else the first that does.",
+    )
+    previous: dict[int, PreviousColumn] = Field(
+        {},
+        description="Last year's columns of the summary table, by the year that they were for. "
+        "They replace the values of an archived run.",
+    )
+    previous_status: PreviousStatus = Field(
+        default_factory=PreviousStatus, description="Last year's status, from the record."
     )
     risk: RiskScores = Field(default_factory=RiskScores, description="Risk table scores.")
     risk_levels: list[str] = Field(

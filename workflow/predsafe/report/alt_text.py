@@ -1,0 +1,37 @@
+"""The part of a figure's alt text that can be read off the figure: its axes, ranges and series."""
+
+import math
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from predsafe.report import formats as fmt
+
+
+def describe(figure: Figure) -> str:
+    """Each panel's axes with the range of its data, then the series in the legend."""
+    panels = [ax for ax in figure.axes if ax.get_visible() and ax.has_data()]
+    sentences = []
+    for number, ax in enumerate(panels, 1):
+        name = ax.get_title(loc="left") or (f"Panel {number}" if len(panels) > 1 else "")
+        if not (ax.get_xlabel() or len(ax.get_xticks())):  # bars that carry their own numbers
+            continue
+        text = f"{_axis(ax, 'y', panels)} against {_axis(ax, 'x', panels)}."
+        sentences.append(f"{name}: {text}" if name else text)
+    series = [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+    if series:
+        sentences.append(f"Series: {'; '.join(series)}.")
+    return " ".join(sentences)
+
+
+def _axis(ax: Axes, which: str, panels: list[Axes]) -> str:
+    """An axis's label, which may be a neighbour's, and the range of the data along it."""
+    labels = [a.get_xlabel() if which == "x" else a.get_ylabel() for a in [ax, *panels]]
+    label = next(filter(None, labels), "Category").replace("\n", " ")
+    low, high = ax.dataLim.intervalx if which == "x" else ax.dataLim.intervaly
+    if label == "Category" or not (math.isfinite(low) and math.isfinite(high)):
+        return label
+    if "year" in label.lower() and low > 1000:
+        return f"{label}, from {math.ceil(low)} to {math.floor(high)}"
+    number = fmt.significant(3)
+    return f"{label}, from {number(low)} to {number(high)}"

@@ -1,0 +1,312 @@
+"""Sets the chapter and the brief as HTML, from the exhibits, the templates and the author's text."""
+
+import base64
+import html
+import re
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+from urllib.parse import quote as quote_address
+
+from jinja2 import TemplateError, TemplateSyntaxError
+from markupsafe import Markup, escape
+
+from predsafe.config.report import ReportSettings
+from predsafe.errors import UserError
+from predsafe.report import formats as fmt
+from predsafe.report.equations import equation_image
+from predsafe.report.fonts import font_css
+from predsafe.report.markup import is_wide, table_html, typeset
+from predsafe.report.prose import REQUIRED, UnknownName, read_parts, render_part
+from predsafe.report.references import REFERENCES
+from predsafe.report.templating import environment, read_templates
+
+Medium = Literal["screen", "print"]
+_HEADING = re.compile(r"<h([23])([^>]*)>(.*?)</h\1>", re.DOTALL)
+
+
+@dataclass
+class _Reading:
+    """What one pass over the templates met, in order."""
+
+    placed: list[str] = field(default_factory=list)
+    mentioned: list[str] = field(default_factory=list)
+    cited: set[str] = field(default_factory=set)
+    gaps: list[str] = field(default_factory=list)
+    equations: int = 0
+
+
+class Chapter:
+    """Renders the documents. The public methods below `render` are the templates' functions.
+
+    A document takes two passes. The first finds the order of its tables and figures, so that the
+    second can number a reference that comes before them.
+    """
+
+    def __init__(self, exhibits: dict[str, Any], settings: ReportSettings) -> None:
+        self._settings, self._facts = settings, exhibits["facts"]
+        self._values, self._withheld = exhibits["values"], exhibits["withheld"]
+        self._exhibits = {
+            f"{kind}.{name}": exhibit
+            for kind in ("table", "figure")
+            for name, exhibit in exhibits[f"{kind}s"].items()
+        }
+        self._references = {**REFERENCES, **settings.references}
+        self._folder = Path(settings.text) if settings.text else None
+        self._parts = read_parts(self._folder)
+        self._templates = read_templates(Path(settings.templates) if settings.templates else None)
+        self._jinja = environment(self._templates)
+        self._jinja.globals |= self._functions()
+        self._jinja.filters |= {name: self._jinja.globals[name] for name in ("label", "name")}
+        self._medium: Medium = "screen"
+        self._now = _Reading()
+        self._numbers: dict[str, str] = {}
+        self._at_back: list[str] = []
+        self._in_brief = False
+        self._check_alt_text()
+        self._read_through()
+
+    def render(self, document: Literal["chapter", "brief"], medium: Medium) -> str:
+        """A whole page of HTML that needs no other file, except the fonts in print."""
+        self._medium, self._in_brief, self._now = medium, document == "brief", _Reading()
+        body, contents = _with_anchors(self._fill(f"{document}.html"))
+        sheets = ["base.css", f"{medium}.css", *["brief.css"] * self._in_brief, "custom.css"]
+        css = [font_css(embed=medium == "screen"), *(self._templates[name] for name in sheets)]
+        return self._fill(
+            "page.html",
+            body=body,
+            contents=contents,
+            document=document,
+            css=Markup("\n".join(css)),
+        )
+
+    def _read_through(self) -> None:
+        """The first pass: number the exhibits, and refuse a final chapter that has gaps."""
+        self._first = self._now
+        self._fill("chapter.html")
+        placed = self._now.placed
+        waiting = dict.fromkeys([*self._now.mentioned, *self._exhibits])
+        self._at_back = [n for n in waiting if n not in placed and ".brief_" not in n]
+        prefix = f"{self._settings.chapter}." if self._settings.chapter is not None else ""
+        for kind in ("table", "figure"):
+            names = [name for name in [*placed, *self._at_back] if name.startswith(f"{kind}.")]
+            self._numbers |= {n: f"{kind.title()}\u00a0{prefix}{i}" for i, n in enumerate(names, 1)}
+        self._now = _Reading(gaps=self._now.gaps)
+        self._in_brief = True
+        self._fill("brief.html")
+        if not self._settings.authors:
+            self._now.gaps.insert(0, "the authors (report.authors)")
+        #: What is missing from a draft.
+        self.gaps = list(dict.fromkeys(self._now.gaps))
+        if self._settings.final and self.gaps:
+            raise UserError(
+                "The chapter is marked final, but these are missing:\n"
+                + "".join(f"  - {gap}\n" for gap in self.gaps)
+                + "Supply them, or set `report.final: false` for a draft with marked gaps."
+            )
+
+    def _check_alt_text(self) -> None:
+        for name in self._settings.alt_text:
+            if f"figure.{name}" not in {*self._exhibits, *self._withheld}:
+                known = [n.removeprefix("figure.") for n in self._exhibits if n[0] == "f"]
+                raise UserError(f"report.alt_text: {UnknownName(name, known)}")
+
+    def _fill(self, template: str, **given: Any) -> Markup:
+        try:
+            return Markup(self._jinja.get_template(template).render(medium=self._medium, **given))
+        except TemplateSyntaxError as error:
+            raise UserError(
+                f"Template {error.name}, line {error.lineno}: {error.message}"
+            ) from None
+        except (TemplateError, UnknownName) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            places = [f for f in frames if f.filename in self._templates]
+            where = f"{places[-1].filename}, line {places[-1].lineno}" if places else template
+            raise UserError(f"Template {where}: {error}") from None
+
+    def _functions(self) -> dict[str, Any]:
+        names = "v text has ref see show picture at_back part written gap cite citep references"
+        stock = self._facts["stock"]
+        return {
+            **{name: getattr(self, name) for name in [*names.split(), "equation"]},
+            "facts": self._facts,
+            "report": self._settings,
+            "title": self._settings.title or f"Assessment of {stock}",
+            "label": self._label,
+            "name": lambda key: fmt.capital(self._label(key)),
+            "templates": list(self._templates),
+        }
+
+    def _label(self, key: str) -> str:
+        return str(self._facts["labels"].get(key, key.replace("_", " ")))
+
+    def _link(self, name: str, content: Markup) -> Markup:
+        if self._medium == "print":
+            return content
+        return Markup('<a class="q" href="audit.html#q-{}">{}</a>').format(
+            quote_address(name), content
+        )
+
+    def has(self, name: str) -> bool:
+        """Whether this run has the value, table or figure."""
+        return name in self._values or name in self._exhibits
+
+    def text(self, name: str) -> str:
+        """A value as printed, without its link."""
+        if name not in self._values:
+            raise UnknownName(name, list(self._values))
+        return str(self._values[name]["text"])
+
+    def v(self, name: str) -> Markup:
+        """A value, linked to its lineage."""
+        return self._link(name, typeset(self.text(name)))
+
+    def ref(self, name: str) -> Markup:
+        """A cross-reference such as 'Table 3'."""
+        if name not in self._exhibits:
+            raise UnknownName(name, list(self._exhibits))
+        self._now.mentioned.append(name)
+        number = self._numbers.get(name, "")
+        if self._in_brief:
+            return Markup("{} of the chapter").format(number)
+        return Markup('<a href="#{}">{}</a>').format(name, number)
+
+    def see(self, *names: str) -> Markup:
+        """' (Table 3, Figure 5)' for those that exist. A name that ends in * stands for several."""
+        found = [
+            other
+            for name in names
+            for other in self._exhibits
+            if (other.startswith(name[:-1]) if name.endswith("*") else other == name)
+        ]
+        links = [self.ref(name) for name in found]
+        if len(found) > 2 and self._are_consecutive(found):
+            first, last = (self._numbers[name].split("\u00a0") for name in (found[0], found[-1]))
+            span = Markup('<a href="#{}">{}s\u00a0{}–{}</a>')
+            links = [span.format(found[0], first[0], first[1], last[1])]
+        return Markup(" ({})").format(Markup(", ").join(links)) if links else Markup()
+
+    def _are_consecutive(self, names: list[str]) -> bool:
+        order = list(self._numbers)
+        if names[0] not in order or names[0][0] != names[-1][0]:
+            return False
+        start = order.index(names[0])
+        return order[start : start + len(names)] == names
+
+    def show(self, name: str) -> Markup:
+        """The table or figure itself, if it exists and has not been shown."""
+        if name not in self._exhibits or name in self._now.placed:
+            return Markup()
+        self._now.placed.append(name)
+        if not self._numbers:
+            return Markup()
+        exhibit, (kind, _, short) = self._exhibits[name], name.partition(".")
+        caption = typeset(exhibit["caption"])
+        if not self._in_brief:
+            caption = Markup("<b>{}.</b> {}").format(self._numbers[name], caption)
+        if kind == "table":
+            content = table_html(exhibit, caption, lambda cell: self._link(name, cell))
+            given = {"table": content, "note": exhibit["note"], "wide": is_wide(exhibit)}
+            given["long"] = len(exhibit["columns"][0]["cells"]) > 32 * exhibit["fold"]
+        else:
+            given = {"caption": caption, "image": self._image(short, exhibit)}
+        return self._fill(f"{kind}.html", id=name, file=short, **given)
+
+    def picture(self, name: str) -> Markup:
+        """The figure `brief_<name>` alone, with no number or caption, if it exists."""
+        figure = self._exhibits.get(f"figure.brief_{name}")
+        return self._image(f"brief_{name}", figure) if figure else Markup()
+
+    def _image(self, name: str, figure: dict[str, Any]) -> Markup:
+        alt = f"{figure['alt']} {self._settings.alt_text.get(name, '')}".strip()
+        if self._medium == "screen":
+            # Inline, so that the page's fonts reach it. It was built as XML, with text escaped.
+            opening = f'<svg role="img" aria-label="{escape(alt)}" '
+            return Markup(opening + figure["svg"].removeprefix("<svg "))
+        data = base64.b64encode(figure["svg"].encode()).decode()
+        return Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(alt, data)
+
+    def at_back(self, kind: str) -> list[str]:
+        """The tables or figures that no template places, in the order of their first mention."""
+        return [name for name in self._at_back if name.startswith(f"{kind}.")]
+
+    def written(self, name: str) -> bool:
+        """Whether the author has written a part."""
+        return name in self._parts
+
+    def part(self, name: str, depth: int = 3) -> Markup:
+        """The author's part, under a heading of level `depth`. A gap if it is needed."""
+        path = (self._folder or Path("<report.text>")) / f"{name}.md"
+        if name in self._parts:
+            # The author's mentions do not move the exhibits: numbers stay put while text is edited.
+            mentioned = list(self._now.mentioned)
+            text = render_part(self._parts[name], path, depth, self._quote)
+            self._now.mentioned = mentioned
+            return text
+        if name not in REQUIRED:
+            return Markup()
+        self._now.gaps.append(path.as_posix())
+        mark = Markup('<p class="gap"><b>To be written by the author.</b> {} <code>{}</code></p>')
+        return mark.format(REQUIRED[name], path.name)
+
+    def gap(self, shown: str, missing: str) -> Markup:
+        """A marked gap inside a line. `missing` is what a refused final build says of it."""
+        self._now.gaps.append(missing)
+        return Markup('<span class="gap">{}</span>').format(shown)
+
+    def _quote(self, name: str) -> Markup:
+        kind, _, key = name.partition(".")
+        if name in self._values:
+            return self.v(name)
+        if name in self._exhibits and ".brief_" not in name:
+            return self.ref(name)
+        if kind in ("cite", "citep") and key in self._references:
+            return self.cite(key) if kind == "cite" else self.citep(key)
+        if name in self._withheld:
+            return self.gap(f"[{name}: not available]", f"{name}: {self._withheld[name]}")
+        citations = [f"{kind}.{key}" for kind in ("cite", "citep") for key in self._references]
+        raise UnknownName(name, [*self._values, *self._exhibits, *citations])
+
+    def cite(self, key: str) -> Markup:
+        """'Author (year)'."""
+        return self._citation(key, "{} ({})")
+
+    def citep(self, key: str) -> Markup:
+        """'Author year', to stand inside brackets."""
+        return self._citation(key, "{} {}")
+
+    def _citation(self, key: str, form: str) -> Markup:
+        if key not in self._references:
+            raise UnknownName(key, list(self._references))
+        self._now.cited.add(key)
+        text = form.format(self._references[key].authors, self._references[key].year)
+        if self._in_brief:
+            return escape(text)
+        return Markup('<a class="cite" href="#ref-{}">{}</a>').format(key, text)
+
+    def references(self) -> list[tuple[str, str]]:
+        """The key and entry of each work cited, in alphabetical order."""
+        entries = [(key, self._references[key].entry) for key in self._first.cited]
+        return sorted(entries, key=lambda pair: (pair[1].casefold(), pair[0]))
+
+    def equation(self, latex: str, alt: str) -> Markup:
+        """A numbered equation on a line of its own."""
+        self._now.equations += 1
+        line = Markup('<div class="equation">{}<span class="number">({})</span></div>')
+        return line.format(equation_image(str(latex), str(alt)), self._now.equations)
+
+
+def _with_anchors(body: str) -> tuple[Markup, list[dict[str, Any]]]:
+    """Give each section and subsection an id, and list them for the contents."""
+    contents: list[dict[str, Any]] = []
+
+    def anchored(match: re.Match[str]) -> str:
+        words = html.unescape(re.sub(r"<[^>]*>", "", match[3]))
+        anchor = "s-" + re.sub(r"[^a-z0-9]+", "-", words.lower()).strip("-")
+        if any(entry["id"] == anchor for entry in contents):
+            anchor += f"-{len(contents)}"
+        contents.append({"level": int(match[1]), "id": anchor, "text": words})
+        return f'<h{match[1]} id="{anchor}"{match[2]}>{match[3]}</h{match[1]}>'
+
+    return Markup(_HEADING.sub(anchored, body)), contents

@@ -1,0 +1,323 @@
+"""One style for every figure. Series differ in dash, marker or lightness as well as in hue."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from predsafe.report import formats as fmt
+from predsafe.report.fonts import SANS, faces
+
+WIDTH_IN = 6.5
+INK, GREY, RULE = "#1c2630", "#66717c", "#dde2e7"
+NAVY, ORANGE, TEAL, PALE = "#123f63", "#d9772b", "#2f9c8f", "#cfdfec"
+MIST = "#86abc8"
+_COLOURS = [NAVY, ORANGE, TEAL, "#8a4f9e", "#b5323f", "#7f8b96", "#c2a019", "#5aa0d8"]
+_DASHES = [(), (4, 1.5), (1, 1.3), (5, 1.3, 1, 1.3), (2.2, 1.2), (8, 2), (3, 1, 1, 1, 1, 1)]
+_MARKERS = "os^Dv"
+_RAMP = LinearSegmentedColormap.from_list(
+    "ramp", [NAVY, "#2c7399", "#62aeb0", "#dfc56f", "#f7ecd0"]
+)
+_RC: dict[Any, Any] = {
+    "font.family": [SANS, "DejaVu Sans"],
+    "font.size": 9,
+    "text.parse_math": False,
+    "text.color": INK,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "predsafe",
+    "figure.facecolor": "none",
+    "axes.facecolor": "none",
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.labelcolor": INK,
+    "axes.titlesize": 9.5,
+    "axes.titleweight": 600,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.02,
+    "grid.color": RULE,
+    "grid.linewidth": 0.5,
+    "xtick.color": GREY,
+    "xtick.labelcolor": INK,
+    "xtick.labelsize": 8.5,
+    "xtick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "ytick.left": False,
+    "ytick.labelsize": 8.5,
+    "ytick.major.pad": 0,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.6,
+    "lines.markeredgewidth": 0.7,
+    "lines.solid_capstyle": "butt",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.handlelength": 2.4,
+    "legend.columnspacing": 1.4,
+    "legend.borderaxespad": 0.1,
+}
+
+
+def style() -> AbstractContextManager[None]:
+    """The chapter's style, in place of whatever the user's matplotlibrc says."""
+    for path in faces(SANS):
+        font_manager.fontManager.addfont(path)
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    return mpl.rc_context({**defaults, **_RC})
+
+
+def panels(
+    count: int = 1,
+    columns: int = 1,
+    height: float = 2.7,
+    sharey: bool = False,
+    width: float = WIDTH_IN,
+) -> tuple[Figure, list[Axes]]:
+    """A figure as wide as the text, with `count` panels whose rows are `height` inches high."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(min(width, WIDTH_IN), min(rows * height, 7.8)), layout="constrained")
+    axes: list[Axes] = []
+    for position in range(count):
+        shared = axes[0] if sharey and axes else None
+        ax = figure.add_subplot(rows, columns, position + 1, sharey=shared)
+        axes.append(_with_ticks(ax, 1 / columns))
+    return figure, axes
+
+
+def mosaic(plan: str, heights: Sequence[float]) -> tuple[Figure, dict[str, Axes]]:
+    """Rows of unequal panels, laid out by letters: 'AB;CDE'. `heights` are in inches."""
+    figure = Figure(figsize=(WIDTH_IN, sum(heights)), layout="constrained")
+    axes = {}
+    rows = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
+    for row, letters in zip(rows, plan.split(";"), strict=True):
+        for letter, ax in zip(
+            letters, row.subplots(1, len(letters), squeeze=False)[0], strict=True
+        ):
+            axes[letter] = _with_ticks(ax, 1 / len(letters))
+    return figure, axes
+
+
+def _with_ticks(ax: Axes, share_of_width: float) -> Axes:
+    steps = [1, 2, 5, 10]
+    ax.xaxis.set_major_locator(MaxNLocator(int(12 * share_of_width) + 1, integer=True, steps=steps))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=steps))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: fmt.plain(round(x, 9) + 0)))
+    ax.yaxis.set_major_formatter(FuncFormatter(_tick))
+    return ax
+
+
+def _tick(value: float, _: Any) -> str:
+    return f"{round(value, 9) + 0:,.9g}".replace("-", fmt.MINUS)
+
+
+def continuous(ax: Axes) -> None:
+    """Allow ticks between whole numbers on the horizontal axis."""
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+
+
+def label(ax: Axes, x: str = "", y: str = "", title: str = "", zero: bool = True) -> None:
+    """Name the axes once they are drawn. The vertical one starts at zero unless told otherwise."""
+    ax.set_xlabel(x)
+    ax.set_ylabel(y)
+    ax.set_title(title)
+    if zero and ax.dataLim.y1 > 0:
+        ax.set_ylim(0, ax.dataLim.y1 * 1.06)
+
+
+def pen(number: int, marker: bool = False) -> dict[str, Any]:
+    """The colour, dash and marker of the `number`th series."""
+    dashes = _DASHES[number % len(_DASHES)]
+    chosen = {"color": _COLOURS[number % len(_COLOURS)], "ls": (0, dashes) if dashes else "-"}
+    return {**chosen, "marker": _MARKERS[number % len(_MARKERS)]} if marker else chosen
+
+
+def shades(count: int) -> list[str]:
+    """Fills from dark to light, which stay apart in grey."""
+    return [to_hex(_RAMP(x)) for x in np.linspace(0, min(1, 0.25 + 0.19 * count), count)]
+
+
+def fading(count: int) -> list[str]:
+    """Line colours for an ordered set, from dark to light."""
+    return [to_hex(_RAMP(x)) for x in np.linspace(0.15, 0.78, count)]
+
+
+def scale(values: Iterable[Any], unit: str = "t") -> tuple[float, str]:
+    """A divisor that keeps an axis's numbers short, and the unit that results."""
+    largest = max((abs(v) for v in values if not fmt.missing(v)), default=0)
+    for per, word in ((1e9, "billion"), (1e6, "million"), (1e3, "thousand")):
+        if largest >= 2 * per:
+            return per, f"{word} {unit}"
+    return 1, unit
+
+
+def floats(values: Any) -> np.ndarray:
+    """Numbers for plotting, with NaN where a table has blanks."""
+    return pd.Series(values).astype("Float64").to_numpy(dtype=float, na_value=np.nan)
+
+
+def lines(
+    ax: Axes,
+    table: pd.DataFrame,
+    x: str,
+    y: str,
+    by: str,
+    names: Mapping[Any, str],
+    per: float = 1,
+    marker: bool = False,
+) -> None:
+    """One line for each key of `names`. A key keeps its pen even where others have no rows."""
+    for number, (key, name) in enumerate(names.items()):
+        rows = table[table[by] == key].dropna(subset=[y]).sort_values(x)
+        if len(rows):
+            ax.plot(floats(rows[x]), floats(rows[y]) / per, label=name, **pen(number, marker))
+
+
+def band(
+    ax: Axes, x: Any, lower: Any, upper: Any, per: float = 1, name: str = "", colour: str = PALE
+) -> None:
+    """An interval, where it is known."""
+    low, high = floats(lower) / per, floats(upper) / per
+    if np.isfinite(low + high).any():
+        ax.fill_between(floats(x), low, high, color=colour, lw=0, label=name or None)
+
+
+def whiskers(ax: Axes, x: Any, lower: Any, upper: Any, per: float = 1) -> None:
+    """Intervals as vertical lines."""
+    low, high = floats(lower) / per, floats(upper) / per
+    known = np.isfinite(low + high)
+    if known.any():
+        ax.vlines(floats(x)[known], low[known], high[known], color=GREY, lw=0.7)
+
+
+def points(ax: Axes, x: Any, y: Any, per: float = 1, name: str = "") -> None:
+    """Observations, as open circles."""
+    ax.plot(floats(x), floats(y) / per, "o", mfc="white", mec=INK, label=name or None, zorder=3)
+
+
+def bars(
+    ax: Axes,
+    x: Any,
+    top: Any,
+    bottom: Any = 0.0,
+    colour: str = NAVY,
+    width: float = 0.8,
+    name: str = "",
+    edge: str = INK,
+) -> None:
+    """Bars as one collection, which draws far faster than a patch for each."""
+    spans = zip(*np.broadcast_arrays(floats(x), np.asarray(bottom), floats(top)), strict=True)
+    half = width / 2
+    corners = [
+        [(at - half, low), (at + half, low), (at + half, high), (at - half, high)]
+        for at, low, high in spans
+        if np.isfinite(high)
+    ]
+    ax.add_collection(
+        PolyCollection(corners, fc=colour, ec=edge, lw=0.25, label=name or None),
+    )
+    ax.autoscale_view()
+
+
+def stack(
+    ax: Axes, wide: pd.DataFrame, names: Sequence[str], per: float = 1, light: bool = False
+) -> None:
+    """Stacked bars of a table with one row for each position and one column for each series.
+
+    `light` leaves out the darkest fill, so that a line can be drawn over the bars.
+    """
+    fills = (
+        shades(len(names) + 2)[2:]
+        if light and len(names) < 3
+        else shades(len(names) + light)[light:]
+    )
+    x = floats(wide.index)
+    width = 0.82 * (np.diff(x).min() if len(x) > 1 else 1)
+    bottom = np.zeros(len(wide))
+    for column, name, colour in zip(wide, names, fills, strict=True):
+        top = bottom + np.nan_to_num(floats(wide[column])) / per
+        bars(ax, x, top, bottom, colour, width, name)
+        bottom = top
+
+
+def ranking(
+    ax: Axes, names: Sequence[str], values: Any, number: fmt.Format, blank: str = ""
+) -> None:
+    """Horizontal bars from the top down, each with its value written at its end."""
+    lengths = floats(values)
+    ax.barh(range(len(names)), np.nan_to_num(lengths), color=NAVY, height=0.62)
+    for row, length in enumerate(lengths):
+        text = number(length) if np.isfinite(length) else blank
+        ax.annotate(
+            text, (np.nan_to_num(length), row), (3, 0), textcoords="offset points", va="center"
+        )
+    ax.set_yticks(range(len(names)), [wrapped(name, 22) for name in names])
+    ax.set(xticks=[], xlim=(0, 1.2 * (np.nan_to_num(lengths).max() or 1)))
+    middle, half = (len(names) - 1) / 2, max(len(names), 4) / 2
+    ax.set_ylim(middle + half, middle - half)
+    ax.spines["bottom"].set_visible(False)
+    ax.grid(False)
+
+
+def bubbles(ax: Axes, x: Any, y: Any, size: Any, largest: float, area: float = 70) -> None:
+    """Circles whose area shows `size`: filled where it is positive and open where negative."""
+    x, y, size = floats(x), floats(y), floats(size)
+    for sign, face, edge in ((1, NAVY, NAVY), (-1, "white", ORANGE)):
+        chosen = sign * size > 0.004 * largest
+        areas = area * np.abs(size[chosen]) / largest
+        ax.scatter(x[chosen], y[chosen], areas, facecolors=face, edgecolors=edge, linewidths=0.5)
+    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.grid(False)
+    ax.set_ymargin(0.08)
+
+
+def level(ax: Axes, y: float, name: str = "", dashes: Any = (0, (4, 2))) -> None:
+    """A horizontal reference line, named at its right end."""
+    ax.axhline(y, color=GREY, lw=0.8, ls=dashes, zorder=1.8)
+    if name:
+        at = ax.get_yaxis_transform()
+        ax.text(1.005, y, name, transform=at, va="center", fontsize=8, color=GREY)
+
+
+def legend(figure: Figure, marker_scale: float = 1) -> None:
+    """One legend under all panels, with each name once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
+            entries.setdefault(name, handle)
+    if entries:
+        fitting = max(1, 112 // (max(map(len, entries)) + 8))
+        rows = math.ceil(len(entries) / fitting)
+        ncols = math.ceil(len(entries) / rows)
+        place = "outside lower center"
+        figure.legend(entries.values(), entries, loc=place, ncols=ncols, markerscale=marker_scale)
+
+
+def extremes(x: Any, y: Any, what: str) -> str:
+    """A sentence of alt text on where a series peaks and where it is lowest."""
+    x, y = floats(x), floats(y)
+    if not np.isfinite(y).any():
+        return ""
+    high, low = x[np.nanargmax(y)], x[np.nanargmin(y)]
+    return f"{what} is highest in {fmt.plain(high)} and lowest in {fmt.plain(low)}."
+
+
+def wrapped(text: str, characters: int) -> str:
+    """A title broken into lines that fit a narrow panel."""
+    return "\n".join(textwrap.wrap(text, characters))

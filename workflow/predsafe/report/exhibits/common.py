@@ -1,0 +1,190 @@
+"""Pieces that several parts of the chapter share."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from predsafe.config.model import ModelSettings
+from predsafe.report import charts
+from predsafe.report import formats as fmt
+from predsafe.report.book import Book, Column
+
+Z_95 = 1.959964
+#: The most age or length columns that a landscape page holds.
+_MOST_BINS = 21
+
+DATA_KINDS = {
+    "catch": "catch",
+    "index": "index",
+    "ages": "age composition",
+    "lengths": "length composition",
+    "catch_at_age": "catch at age",
+    "covariate": "covariate",
+    "predation_index": "predation index",
+    "predation_ages": "ages eaten",
+}
+QUANTITIES = {
+    "ssb_t": "Spawning biomass",
+    "ssb": "Spawning biomass",
+    "recruits": "Recruitment",
+    "relative_recruits": "Relative recruitment",
+    "f": "Fishing mortality",
+    "m": "Natural mortality",
+    "total_biomass": "Total biomass",
+    "total_biomass_t": "Total biomass",
+    "exploitable_biomass": "Exploitable biomass",
+    "max_abc_t": "Maximum ABC",
+    "ofl_t": "OFL",
+    "b100_t": "B100%",
+    "f40": "F40%",
+}
+
+
+def fitted_settings(book: Book, variant: str) -> ModelSettings:
+    """The settings that a variant was fitted with."""
+    return ModelSettings.model_validate(book.facts["variants"][variant]["settings"])
+
+
+def kind_label(kind: Any) -> str:
+    return DATA_KINDS.get(str(kind), str(kind).replace("_", " "))
+
+
+def component_label(book: Book, component: str) -> str:
+    """A likelihood component in words: `trawl_ages` is 'Trawl survey: age composition'."""
+    if component in book.case.report.labels:
+        return book.title(component)
+    owners = [*book.facts["fleet_names"], *book.facts["all_species"], *book.facts["labels"]]
+    for owner in sorted(set(owners) - set(book.facts["variants"]), key=lambda o: (-len(o), o)):
+        if component.startswith(f"{owner}_"):
+            return f"{book.title(owner)}: {kind_label(component.removeprefix(f'{owner}_'))}"
+    return fmt.capital(kind_label(component))
+
+
+def variant_names(book: Book, only: Any = None) -> dict[str, str]:
+    """The variants to draw together, with their legend entries. A failed fit says so."""
+    chosen = book.case.report.side_by_side or book.facts["variants"]
+    return {
+        name: book.title(name) + ("" if book.facts["variants"][name]["converged"] else " (failed)")
+        for name in chosen
+        if only is None or name in set(only)
+    }
+
+
+def lognormal_interval(value: Any, log_sd: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The 95% interval value x exp(±1.96 log_sd)."""
+    centre, spread = charts.floats(value), Z_95 * charts.floats(log_sd)
+    with np.errstate(over="ignore"):
+        return centre * np.exp(-spread), centre * np.exp(spread)
+
+
+def age_label(age: int, plus_age: int) -> str:
+    return f"{age}+" if age == plus_age else str(age)
+
+
+def scaled(header: str, values: Any, per: float, unit: str, base_unit: str) -> Column:
+    """A column printed in multiples of its unit. Its CSV keeps the unit itself."""
+    values = list(values)
+    return Column(
+        f"{header} ({unit})",
+        values,
+        fmt.suiting(values, per),
+        csv_header=f"{header} ({base_unit})",
+    )
+
+
+def bin_table(
+    book: Book,
+    name: str,
+    caption: str,
+    wide: pd.DataFrame,
+    headers: list[str],
+    format: fmt.Format,
+    extra: list[Column] | None = None,
+    note: str = "",
+    csv_unit: str = "",
+) -> None:
+    """A table with a column for each age or length bin, split if no page is wide enough.
+
+    `wide` is indexed by year and sex. The sex is left out where there is only one.
+    """
+    keys = wide.index.to_frame(index=False)
+    lead = [Column("Year", keys["year"])]
+    if keys["sex"].nunique() > 1:
+        lead.append(Column("Sex", keys["sex"].str.capitalize()))
+    bins = [
+        Column(header, wide[column], format, csv_header=f"{header} {csv_unit}".strip())
+        for header, column in zip(headers, wide, strict=True)
+    ]
+    for part, start in enumerate(range(0, len(bins), _MOST_BINS)):
+        book.table(
+            f"{name}_{part + 1}" if part else name,
+            f"{caption} Continued." if part else caption,
+            [*lead, *(extra or []), *bins[start : start + _MOST_BINS]],
+            note=note,
+        )
+
+
+def frame_table(
+    book: Book,
+    name: str,
+    caption: str,
+    rows: pd.DataFrame,
+    columns: dict[str, tuple[str, fmt.Format]],
+    **options: Any,
+) -> None:
+    """A table of some of a stored table's columns, each with its header and format."""
+    shown = [Column(header, rows[key], format) for key, (header, format) in columns.items()]
+    book.table(name, caption, shown, **options)
+
+
+def row_table(
+    book: Book,
+    name: str,
+    caption: str,
+    headers: Sequence[str],
+    rows: Sequence[tuple[str, fmt.Format, Sequence[Any]]],
+    bold: Sequence[Collection[int]] = (),
+    **options: Any,
+) -> None:
+    """A table whose rows differ in kind. Each row is a name, a format and its values.
+
+    Rows with no value are left out. `bold` gives, for each column of values, its rows in bold.
+    """
+    kept = [at for at, row in enumerate(rows) if not all(map(fmt.missing, row[2]))]
+    columns = [Column(headers[0], [rows[at][0] for at in kept], left=True)]
+    for place, header in enumerate(headers[1:]):
+        strong = [n for n, at in enumerate(kept) if place < len(bold) and at in bold[place]]
+        values, formats = [rows[at][2][place] for at in kept], [rows[at][1] for at in kept]
+        columns.append(Column(header, values, formats, bold=strong, left=False))
+    totals = [kept.index(at) for at in options.pop("totals", ()) if at in kept]
+    book.table(name, caption, columns, totals=totals, **options)
+
+
+def advice_record(book: Book, variant: str) -> dict[str, Any]:
+    """A variant's advice for the chapter's species. It has `available`, and if not a `reason`."""
+    if not book.results.has_fit(variant, "advice.json"):
+        return {"available": False, "reason": "It was not worked out."}
+    record = book.results.fit_json(variant, "advice.json")
+    absent = {"available": False, "reason": "The model does not hold this species."}
+    if record["species"] == book.species:
+        return record
+    return record["other_species"].get(book.species, absent)
+
+
+def in_pages(items: Sequence[Any], size: int, name: str) -> Iterator[tuple[str, str, Any]]:
+    """Items in groups that fit one figure, each with its name and what its caption adds."""
+    pages = math.ceil(len(items) / size)
+    for page in range(pages):
+        even = math.ceil(len(items) / pages)
+        numbered = f"{name}_{page + 1}" if page else name
+        yield numbered, " Continued." * bool(page), items[page * even : (page + 1) * even]
+
+
+def each_topic(book: Book, *parts: Callable[[Book], None]) -> None:
+    """Run each part with a list of sources of its own."""
+    for part in parts:
+        with book.topic():
+            part(book)

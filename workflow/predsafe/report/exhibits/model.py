@@ -1,0 +1,210 @@
+"""The models as they were fitted: what the equations must show, and the parameters."""
+
+from typing import Any
+
+from predsafe.config.model import ModelSettings
+from predsafe.config.model_fleets import Catchability, FleetSettings, Selectivity
+from predsafe.config.model_species import SpeciesSettings
+from predsafe.report import formats as fmt
+from predsafe.report.book import Book, Column
+from predsafe.report.exhibits.common import component_label, each_topic, fitted_settings, kind_label
+from predsafe.report.predation_terms import describe_term
+
+_FORMS = {
+    "rise": "Rising logistic",
+    "fall": "Falling logistic",
+    "dome": "Double logistic",
+    "coefficients": "One coefficient for each age",
+    "table": "Fixed",
+    "flat": "Full at every age",
+}
+_FAMILIES = {"dirichlet_multinomial": "Dirichlet-multinomial"}
+#: A parameter with more elements than this is one line of the table.
+_MOST_ELEMENTS = 4
+
+
+def add(book: Book) -> None:
+    each_topic(book, _structure, _variants, _parameters)
+
+
+def _structure(book: Book) -> None:
+    summary = book.results.summary(book.base)
+    settings = fitted_settings(book, book.base)
+    fitted = book.results.fit_table(book.base, "fitted.csv")
+    fleets = [
+        (fleet, settings.fleets.get(fleet["name"], FleetSettings()))
+        for fleet in book.facts["fleets"]
+    ]
+    surveys = [own.catchability for fleet, own in fleets if "index" in fleet["years"]]
+    indices = fitted[(fitted["kind"] == "index") & (fitted["family"] == "lognormal")]
+    species = settings.species.get(book.species, SpeciesSettings())
+    at_age = book.results.fit_table(book.base, "at_age.csv", book.species)
+    book.facts["model"] = {
+        "species": species.model_dump(mode="json"),
+        "sexes": at_age["sex"].nunique(),
+        "spawning_time": summary["spawning_time"][book.species],
+        "forms": sorted({own.selectivity.form for _, own in fleets if not own.selectivity.same_as}),
+        "walks": any(_walks(own.selectivity) or own.catchability.log_q.walk for _, own in fleets),
+        "covariates": sorted({q.covariate for q in surveys if q.covariate}),
+        "families": sorted(set(fitted["family"])),
+        "kinds": sorted(set(fitted["kind"])),
+        "mean_unbiased": bool((indices["log_bias"].fillna(0) != 0).any()),
+        "ageing_error": bool(len(book.results.stock("ageing_error"))),
+    }
+
+    def likelihoods(name: str) -> str:
+        rows = fitted[fitted["fleet"] == name].drop_duplicates("kind")
+        pairs = zip(rows["kind"], rows["family"], strict=True)
+        return fmt.capital("; ".join(f"{kind_label(k)}: {_FAMILIES.get(f, f)}" for k, f in pairs))
+
+    book.table(
+        "fleets",
+        "How the base model treats each fishery and survey.",
+        [
+            Column("Fleet", [book.title(fleet["name"]) for fleet, _ in fleets]),
+            Column("Selectivity", [_selectivity(book, own.selectivity) for _, own in fleets]),
+            Column(
+                "Catchability",
+                [
+                    _catchability(book, own.catchability) if "index" in fleet["years"] else None
+                    for fleet, own in fleets
+                ],
+                left=True,
+            ),
+            Column("Likelihoods", [likelihoods(fleet["name"]) for fleet, _ in fleets]),
+        ],
+    )
+
+
+def _walks(selectivity: Selectivity) -> bool:
+    limbs = (selectivity.rise, selectivity.fall)
+    return bool(selectivity.walk or any(limb.age.walk or limb.log_slope.walk for limb in limbs))
+
+
+def _selectivity(book: Book, selectivity: Selectivity) -> str:
+    if selectivity.same_as:
+        return f"As the {book.label(selectivity.same_as)}"
+    words = [_FORMS[selectivity.form]]
+    if selectivity.ages:
+        youngest, oldest = selectivity.ages
+        if youngest == oldest:
+            return f"Age {youngest} only"
+        words.append(f"ages {youngest}–{oldest}")
+    limbs = {"rise": selectivity.rise, "fall": selectivity.fall}
+    for name, limb in limbs.items():
+        if selectivity.form in (name, "dome") and not (
+            limb.age.estimate or limb.log_slope.estimate
+        ):
+            words.append(f"{name} fixed")
+    if _walks(selectivity):
+        words.append("random walk")
+    if selectivity.new_block_years:
+        words.append(f"changing in {fmt.year_list(selectivity.new_block_years)}")
+    return ", ".join(words)
+
+
+def _catchability(book: Book, catchability: Catchability) -> str:
+    log_q = catchability.log_q
+    words = []
+    if log_q.walk:
+        words.append("random walk")
+    if catchability.covariate:
+        words.append(f"follows {book.label(catchability.covariate)}")
+    words = words or ["constant" if log_q.estimate else "fixed"]
+    if log_q.prior and log_q.estimate:
+        words.append("with a prior")
+    return fmt.capital(", ".join(words))
+
+
+def _variants(book: Book) -> None:
+    base = fitted_settings(book, book.base)
+    names, descriptions = [], []
+    for name in book.facts["variants"]:
+        summary = book.results.summary(name)
+        own = fitted_settings(book, name)
+        sentences = [describe_term(term, s) for term, s in own.predation.chosen().items()]
+        sentences = sentences or ["No predation term."]
+        if summary["last_year"] != book.year:
+            sentences.append(f"Data to {summary['last_year']}.")
+        if any(species.mortality.estimate for species in own.species.values()):
+            sentences.append("Natural mortality is partly estimated.")
+        if others := _other_differences(book, own, base):
+            sentences.append(f"Also differs from the base model in {fmt.listing(others)}.")
+        sentences.append(book.case.report.descriptions.get(name, ""))
+        names.append(book.title(name))
+        descriptions.append(" ".join(sentences).strip())
+    book.table(
+        "models",
+        "The models fitted. The base model, on which the advice rests, is in bold.",
+        [
+            Column("Model", names, bold=[list(book.facts["variants"]).index(book.base)]),
+            Column("Description", descriptions),
+        ],
+    )
+
+
+def _other_differences(book: Book, own: ModelSettings, base: ModelSettings) -> list[str]:
+    def differs(key: str, default: Any, aspect: str) -> bool:
+        mine, theirs = getattr(own, key), getattr(base, key)
+        return any(
+            getattr(mine.get(name, default), aspect) != getattr(theirs.get(name, default), aspect)
+            for name in {*mine, *theirs}
+        )
+
+    species, fleet = SpeciesSettings(), FleetSettings()
+    data = ("use", "index", "ages", "lengths", "catch_at_age_sd", "compositions_of")
+    aspects = {
+        "mortality": differs("species", species, "mortality"),
+        "recruitment": differs("species", species, "recruitment"),
+        "initial numbers": differs("species", species, "initial"),
+        "selectivity": differs("fleets", fleet, "selectivity"),
+        "catchability": differs("fleets", fleet, "catchability")
+        or own.covariates != base.covariates,
+        "the data fitted or their weights": own.likelihood != base.likelihood
+        or any(differs("fleets", fleet, key) for key in data),
+        "its time step": own.steps_per_year != base.steps_per_year,
+    }
+    return [name for name, different in aspects.items() if different]
+
+
+def _parameters(book: Book) -> None:
+    parameters = book.results.fit_table(book.base, "parameters.csv")
+    free = parameters[parameters["status"].isin(["estimated", "random"])]
+    sizes = free.groupby("parameter", sort=False)["value"].transform("size")
+    singles, vectors = free[sizes <= _MOST_ELEMENTS], free[sizes > _MOST_ELEMENTS]
+    names = [
+        _parameter_label(book, str(row.parameter))
+        + ("" if size == 1 or fmt.missing(row.index_) else f" [{fmt.plain(row.index_)}]")
+        for row, size in zip(
+            singles.rename(columns={"index": "index_"}).itertuples(),
+            sizes[singles.index],
+            strict=True,
+        )
+    ]
+    book.table(
+        "parameters",
+        "Parameters of the base model that do not vary by year or age, with standard errors.",
+        [
+            Column("Parameter", names),
+            Column("Estimate", singles["value"], fmt.rate),
+            Column("Standard error", singles["se"], fmt.rate),
+        ],
+    )
+    groups = vectors.groupby("parameter", sort=False)
+    book.table(
+        "parameter_vectors",
+        "Parameters of the base model that vary by year or age.",
+        [
+            Column("Parameter", [_parameter_label(book, str(name)) for name, _ in groups]),
+            Column("Treated as", groups["status"].first().map({"random": "Random"}).fillna("Fixed")
+                   + " effects"),
+            Column("Number", groups.size()),
+            Column("Lowest", groups["value"].min(), fmt.rate),
+            Column("Highest", groups["value"].max(), fmt.rate),
+            Column("Median standard error", groups["se"].median(), fmt.rate),
+        ],
+    )  # fmt: skip
+
+
+def _parameter_label(book: Book, name: str) -> str:
+    return component_label(book, name.replace(".", "_"))

@@ -1,0 +1,195 @@
+"""The annual update: what is new, what was revised, and the bridge from last year's result."""
+
+import pandas as pd
+
+from predsafe.report import charts
+from predsafe.report import formats as fmt
+from predsafe.report.book import Book, Column
+from predsafe.report.exhibits.common import each_topic, frame_table
+
+#: A root mean square change in spawning biomass from which a change of model counts as major.
+MAJOR_CHANGE = 0.1
+_MOST_ROWS = 25
+_SIGNED = fmt.percent(1, signed=True)
+#: The words of changes.csv for the kinds of data in fitted.csv.
+_KINDS = {"age compositions": "ages", "length compositions": "lengths"}
+
+
+def add(book: Book) -> None:
+    if not book.results.has_fit(book.base, "update/previous.json"):
+        return
+    each_topic(book, _previous, _changes, _revisions, _settings, _trajectories)
+    if book.results.has_fit(book.base, "update/bridge.csv"):
+        each_topic(book, _bridge)
+
+
+def _table(book: Book, name: str) -> pd.DataFrame:
+    return book.results.fit_table(book.base, f"update/{name}.csv")
+
+
+def _data_sets(book: Book, rows: pd.DataFrame) -> list[str]:
+    return [
+        fmt.capital(what) if fmt.missing(subject) else f"{book.title(subject)}: {what}"
+        for subject, what in zip(rows["subject"], rows["what"], strict=True)
+    ]
+
+
+def _previous(book: Book) -> None:
+    previous = book.results.fit_json(book.base, "update/previous.json")
+    book.facts["update"] = {"variant": previous["variant"]}
+    book.value("previous_year", previous["year"], "Year of the last assessment", where="year")
+    if (change := previous.get("ssb_rms_change")) is not None:
+        about = "Root mean square change in spawning biomass since the last assessment"
+        book.value("ssb_rms_change_pct", change, about, fmt.percent(1), where="ssb_rms_change")
+        word = "major" if change >= MAJOR_CHANGE else "minor"
+        book.value("ssb_change_size", word, "Whether a change of that size counts as major")
+
+
+def _changes(book: Book) -> None:
+    rows = _table(book, "changes")
+    rows["name"] = _data_sets(book, rows)
+    rows["years"] = ["" if fmt.missing(y) else fmt.dashed(fmt.plain(y)) for y in rows["years"]]
+    for change in ("new", "revised", "removed"):
+        own = rows[rows["change"] == change]
+        book.facts["update"][change] = [
+            {"name": name, "years": years}
+            for name, years in zip(own["name"], own["years"], strict=True)
+        ]
+        book.value(f"update.{change}_sets", len(own), f"Data sets with {change} values")
+        book.value(f"update.{change}_values", own["values"].sum(), f"Values {change}", fmt.whole)
+    book.facts["new_years"] = {
+        f"{'' if fmt.missing(row.subject) else row.subject} "
+        f"{_KINDS.get(row.what, row.what.replace(' ', '_'))}": fmt.years_in(row.years)
+        for row in rows[rows["change"] == "new"].itertuples()
+    }
+    frame_table(
+        book,
+        "changes",
+        "Changes in the data since the last assessment.",
+        rows,
+        {
+            "name": ("Data set", fmt.plain),
+            "change": ("Change", fmt.capital),
+            "years": ("Years", fmt.plain),
+            "values": ("Values", fmt.whole),
+            "largest_change": ("Largest revision", _SIGNED),
+        },
+    )
+
+
+def _revisions(book: Book) -> None:
+    rows = _table(book, "revisions")
+    rows["name"] = _data_sets(book, rows)
+    size = rows["relative_change"].astype(float).abs().fillna(float("inf"))
+    # The largest of each data set come first, so that no one set fills the table.
+    rank = size.groupby(rows["name"]).rank(ascending=False, method="first")
+    shown = rows.loc[sorted(rank.nsmallest(_MOST_ROWS).index)]
+    shown["where"] = [
+        ", ".join(fmt.plain(part).replace("_", " ") for part in parts if not fmt.missing(part))
+        for parts in zip(shown["where"], shown["column"], strict=True)
+    ]
+    frame_table(
+        book,
+        "revisions",
+        "Past values that were revised or removed.",
+        shown,
+        {
+            "name": ("Data set", fmt.plain),
+            "year": ("Year", fmt.plain),
+            "where": ("Value", fmt.plain),
+            "previous": ("Previous", fmt.significant(5)),
+            "current": ("Current", fmt.significant(5)),
+            "relative_change": ("Change", _SIGNED),
+        },
+        note=f"These are the largest in each data set, {len(shown)} of {fmt.whole(len(rows))}. "
+        "The stored table revisions.csv lists all." * (len(shown) < len(rows)),
+    )
+
+
+def _settings(book: Book) -> None:
+    rows = _table(book, "settings")
+    book.value("update.settings", len(rows), "Settings changed since the last assessment")
+    headers = {"key": "Setting", "previous": "Previous", "current": "Current"}
+    columns = [Column(header, rows[key], left=True) for key, header in headers.items()]
+    book.table("settings", "Changes in the settings since the last assessment.", columns)
+
+
+def _trajectories(book: Book) -> None:
+    rows = book.results.fit_table(book.base, "update/trajectories.csv", book.species)
+    ssb = rows.pivot_table(index="year", columns="run", values="ssb_t").dropna()
+    if ssb.shape[1] < 2 or ssb.empty:
+        return
+    year, change = ssb.index[-1], ssb["current"].iloc[-1] / ssb["previous"].iloc[-1] - 1
+    about = f"the revision of spawning biomass in {year}"
+    word = fmt.direction(change, "higher than", "lower than", "the same as")
+    book.value("ssb_revision_year", year, "Last year that both assessments estimate")
+    book.value("ssb_revision", word, f"Direction of {about}")
+    book.value("ssb_revision_pct", abs(change), f"Size of {about}", fmt.percent(1))
+    names = {"current": "This assessment", "previous": "Last assessment"}
+    figure, axes = charts.panels(2, columns=2, height=2.5)
+    panels = (("ssb_t", "Spawning biomass", "t"), ("recruits", "Recruits", "fish"))
+    for ax, (column, title, base_unit) in zip(axes, panels, strict=True):
+        per, unit = charts.scale(rows[column], base_unit)
+        charts.lines(ax, rows, "year", column, "run", names, per)
+        charts.label(ax, "Year", f"{title} ({unit})")
+    charts.legend(figure)
+    book.figure(
+        "past_assessment",
+        "Spawning biomass and recruitment in this assessment and the last.",
+        figure,
+        "Two line charts",
+        f"Spawning biomass in {year} is now {word} it was.",
+    )
+
+
+def _bridge(book: Book) -> None:
+    steps, series = _table(book, "bridge"), _table(book, "bridge_series")
+    failed = ~steps["converged"].astype(bool)
+    names = _data_sets(book, steps)
+    steps["name"] = [name + " (failed)" * lost for name, lost in zip(names, failed, strict=True)]
+    ssb_year, abc_year = (fmt.plain(steps[key].max()) for key in ("ssb_year", "abc_year"))
+    book.value("bridge.failed", failed.sum(), "Steps of the bridge that failed")
+    if len(moves := steps["abc_change_t"].dropna()):
+        most = moves.abs().idxmax()
+        book.value("bridge.largest", names[most].lower(), "Step that moves the ABC most")
+        book.value("bridge.largest_t", moves[most], "Its effect", fmt.fixed(0, signed=True), "t")
+    frame_table(
+        book,
+        "bridge",
+        "The bridge from last year's assessment to this one. Each step keeps the changes before it.",
+        steps,
+        {
+            "step": ("Step", fmt.plain),
+            "name": ("Change", fmt.plain),
+            "ssb_t": (f"Spawning biomass in {ssb_year} (t)", fmt.whole),
+            "ssb_change_t": ("Effect on it (t)", fmt.fixed(0, signed=True)),
+            "abc_t": (f"ABC for {abc_year} (t)", fmt.whole),
+            "abc_change_t": ("Effect on ABC (t)", fmt.fixed(0, signed=True)),
+        },
+        note=" ".join(f"Step {s.step} failed: {s.problem}" for s in steps[failed].itertuples()),
+    )
+    figure, axes = charts.mosaic("A;B", heights=(2.3, 0.75 + 0.19 * len(steps)))
+    recent = series[series["year"] >= book.year - 12]
+    per, unit = charts.scale(recent["ssb_t"])
+    ends = {steps["step"].iloc[-1]: ("This assessment", 0), 0: ("Last assessment", 1)}
+    for step, own in recent.groupby("step"):
+        name, pen = ends.get(step, ("Steps between", None))
+        look = {"color": charts.MIST, "lw": 0.7, "zorder": 1.9} if pen is None else charts.pen(pen)
+        axes["A"].plot(own["year"], own["ssb_t"] / per, label=name, **look)
+    charts.label(axes["A"], "Year", f"Spawning biomass ({unit})", "A. Recent spawning biomass")
+    axes["A"].legend(loc="lower right", ncols=3)
+    per, unit = charts.scale(steps["abc_t"])
+    abc, ax = charts.floats(steps["abc_t"]) / per, axes["B"]
+    ax.plot(abc, steps["step"], "o-", color=charts.NAVY, lw=0.8)
+    ax.set_yticks(steps["step"], steps["name"])
+    ax.invert_yaxis()
+    charts.continuous(ax)
+    charts.label(ax, f"ABC ({unit})", "", f"B. ABC for {abc_year} after each step", zero=False)
+    book.figure(
+        "bridge",
+        "The effect of adding this year's changes one at a time.",
+        figure,
+        "A line chart and a connected dot chart",
+        axes=f"Spawning biomass by year for each of {len(steps)} steps; and the ABC, from "
+        f"{fmt.whole(steps['abc_t'].iloc[0])} t to {fmt.whole(steps['abc_t'].iloc[-1])} t.",
+    )

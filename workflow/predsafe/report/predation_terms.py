@@ -1,0 +1,40 @@
+"""Finds each predation term's own part of the chapter: `report/terms/<term>.py`.
+
+Such a module has a `TITLE`, `add(book, variants)` for its tables and figures, and optionally
+`describe(settings)`, a sentence on one variant. Its text is `templates/terms/<term>.html`.
+"""
+
+import importlib
+import importlib.util
+from types import ModuleType
+from typing import Any
+
+from predsafe.report.book import Book
+
+
+def _module(term: str) -> ModuleType | None:
+    name = f"predsafe.report.terms.{term}"
+    return importlib.import_module(name) if importlib.util.find_spec(name) else None
+
+
+def _title(term: str) -> str:
+    return str(getattr(_module(term), "TITLE", term))
+
+
+def describe_term(term: str, settings: Any) -> str:
+    """A sentence on how one variant uses the term."""
+    describe = getattr(_module(term), "describe", None)
+    return str(describe(settings)) if describe else f"{_title(term)}."
+
+
+def add(book: Book) -> None:
+    """Let each term that some variant uses add its exhibits."""
+    users: dict[str, list[str]] = {}
+    for name, variant in book.facts["variants"].items():
+        for term in variant["terms"]:
+            users.setdefault(term, []).append(name)
+    book.facts["terms"] = {t: {"title": _title(t), "variants": v} for t, v in users.items()}
+    for term, variants in users.items():
+        if module := _module(term):
+            with book.topic():
+                module.add(book, variants)

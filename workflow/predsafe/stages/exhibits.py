@@ -1,0 +1,16 @@
+"""Drawing the chapter's tables and figures. The author's text plays no part, so an edit is quick."""
+
+from predsafe.report.assemble import assemble
+from predsafe.report.results import Results
+from predsafe.stages.job import Job
+from predsafe.tables.store import write_json, write_table, write_text
+
+
+def draw_exhibits(job: Job) -> None:
+    book = assemble(job.case, Results(job.case.case, job.input_lists["results"]))
+    for name, frame in book.frames.items():
+        write_table(frame, job.outputs["tables"] / f"{name}.csv")
+    for name, figure in book.figures.items():
+        write_text(figure["svg"], job.outputs["figures"] / f"{name}.svg")
+    write_json({"quantities": book.quantities()}, job.outputs["quantities"])
+    write_json(book.exhibits(), job.outputs["exhibits"])
