@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
+from scipy.stats import hmean, invgauss
 from toy_fits import community, toy_fit
 
 from predsafe.advice.advise import advise
@@ -175,3 +176,11 @@ def test_areas_may_be_numbers_with_seasons_and_percentages_are_refused():
         Apportionment(shares={"west": 0.5, "east": 0.4})
     with pytest.raises(ValidationError, match="less than or equal to 1"):
         Apportionment(shares={"west": 60, "east": 40})
+
+
+@pytest.mark.parametrize("past", [[1.0, 1.2], [1.0, 2.0, 4.0, 9.0], [0.2, 1.0, 30.0]])
+def test_each_draw_of_recruits_lies_in_its_own_stratum(past):
+    mean, cv_squared = np.mean(past), np.mean(past) / hmean(past) - 1
+    (draws,) = draw_recruits(np.array(past), 1, 200, np.random.default_rng(1))
+    probabilities = invgauss.cdf(np.sort(draws), cv_squared, scale=mean / cv_squared)
+    assert np.floor(200 * probabilities).tolist() == list(range(200))

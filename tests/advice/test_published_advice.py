@@ -5,19 +5,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 from predsafe.advice.advise import advise
 from predsafe.advice.apportionment import apportion
 from predsafe.advice.fit_tables import FitTables
-from predsafe.config.advice import AdviceSettings
+from predsafe.config.load import load_case
 from predsafe.tables.ledger import Ledger
+from predsafe.tables.stock import Stock
 from predsafe.tables.upstream.authors import read_authors_file
 
 CONFIG = Path(__file__).parents[2] / "config"
-SETTINGS = AdviceSettings(
-    **yaml.safe_load((CONFIG / "parts/goa-pollock.advice.yaml").read_text())["advice"]
-)
+SETTINGS = load_case([CONFIG / "goa-pollock.yaml"]).advice
 M = np.array([1.39, 0.69, 0.48, 0.37, 0.34, 0.30, 0.30, 0.29, 0.28, 0.29])
 
 
@@ -25,7 +23,7 @@ M = np.array([1.39, 0.69, 0.48, 0.37, 0.34, 0.30, 0.30, 0.29, 0.28, 0.29])
 def official(shared):
     """The advice from the official estimates, with no fit of ours involved."""
     path = shared / "data/goa-assessment/pk24_12.txt"
-    stock = read_authors_file(path.read_text(), path.name, Ledger())
+    stock = Stock.of(**read_authors_file(path.read_text(), path.name, Ledger()))
     series = pd.read_csv(shared / "reference/goa-pollock/fit2024_timeseries.csv")
     table = pd.read_csv(shared / "reference/goa-pollock/fit2024_at_age.csv")
     weights = stock.weights.pivot(index=["year", "age"], columns="use", values="weight_kg")

@@ -1,6 +1,6 @@
 from predsafe.stages import targets
 
-TARGETS += targets.advice_files(CASE)
+TARGETS += targets.advice_files(CASE) + targets.multispecies_files(CASE)
 
 
 rule give_advice:
@@ -26,5 +26,21 @@ rule compare_variants:
         stage("advice.compare"),
     log:
         LOGS + "/compare_variants.log",
+    run:
+        run_stage(locals())
+
+
+rule project_community:
+    input:
+        unpack(lambda w: targets.fit_inputs(CASE.case, w.variant) | refit_inputs(w.variant)),
+    output:
+        **targets.multispecies_outputs(CASE.case, "{variant}"),
+    params:
+        stage("multispecies.project_community", "variant", "advice", "seed"),
+    log:
+        LOGS + "/project_community/{variant}.log",
+    resources:
+        mem_mb=3000,
+        runtime=20,
     run:
         run_stage(locals())

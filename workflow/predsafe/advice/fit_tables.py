@@ -61,14 +61,20 @@ def read_fit(folder: Path) -> FitTables:
     return FitTables.of(read_json(folder / "summary.json"), tables)
 
 
-def harvest_settings(species: list[str], settings: AdviceSettings) -> dict[str, HarvestSettings]:
-    """Each species' settings, the main species first."""
+def main_species(species: list[str], settings: AdviceSettings) -> str:
+    """The one of a model's species that the chapter is about."""
     main = settings.species or species[0]
     if main not in species:
         raise UserError(
             f"advice.species is '{main}', which the model does not hold. "
             f"Choose one of: {', '.join(species)}."
         )
+    return main
+
+
+def harvest_settings(species: list[str], settings: AdviceSettings) -> dict[str, HarvestSettings]:
+    """Each species' settings, the main species first."""
+    main = main_species(species, settings)
     others = [name for name in species if name != main]
     for name in settings.other_species:
         if name == main or (others and name not in others):

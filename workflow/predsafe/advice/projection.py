@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import invgauss
+from scipy.optimize.elementwise import find_root
+from scipy.special import erfcx, ndtr
 
 from predsafe.advice.history import Floats
 from predsafe.advice.limits import SPECIFIED_YEARS, Outlook
@@ -38,7 +39,19 @@ def draw_recruits(past: Floats, n_years: int, n_paths: int, rng: np.random.Gener
         return np.full((n_years, n_paths), mean)
     strata = rng.permuted(np.tile(np.arange(n_paths), (n_years, 1)), axis=1)
     quantiles = (strata + rng.random(strata.shape)) / n_paths
-    return invgauss.ppf(quantiles, cv_squared, scale=mean / cv_squared)
+    return mean * _inverse_gaussian_quantiles(quantiles, cv_squared)
+
+
+def _inverse_gaussian_quantiles(probabilities: Floats, cv_squared: float) -> Floats:
+    """For a mean of 1. SciPy's own function gives up on some of these, and returns a guess."""
+
+    def excess(log_x: Floats, probability: Floats) -> Floats:
+        x = np.exp(log_x)
+        a, b = (x - 1) / np.sqrt(cv_squared * x), (x + 1) / np.sqrt(cv_squared * x)
+        return ndtr(a) + np.exp(-(a**2) / 2) * erfcx(b / np.sqrt(2)) / 2 - probability
+
+    found = find_root(excess, (-40.0, 40.0), args=(probabilities,), tolerances={"xatol": 1e-9})
+    return np.exp(found.x)
 
 
 def project(stock: Outlook, policy: Policy, recruits: Floats) -> Projection:

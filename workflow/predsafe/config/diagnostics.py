@@ -71,6 +71,9 @@ class DiagnosticsSettings(Section):
     jitter: Jitter = Field(Jitter(), description="Refits from perturbed starts.")
     self_test: SelfTest = Field(SelfTest(), description="Refits to simulated data.")
     reweighting: Reweighting = Field(Reweighting(), description="Weights of the compositions.")
+    leave_out: list[str] | None = Field(
+        None, min_length=1, description="The surveys to leave out in turn. Default: all."
+    )
     profiles: dict[Name, Profile] | None = Field(
         None, description="Likelihood profiles, by name. Default: one of mean recruitment."
     )

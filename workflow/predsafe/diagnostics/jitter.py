@@ -1,5 +1,7 @@
 """Refits from perturbed starting values, to find out whether the optimum is the best one."""
 
+from typing import Any
+
 from predsafe.advice.results import Results
 from predsafe.advice.seeds import stream
 from predsafe.assessment import Fit, jittered
@@ -19,7 +21,7 @@ def jitter(subject: Subject, settings: Jitter) -> Results:
             log.annotate(ssb_relative=subject.latest(subject.compare(model, fit)))
     outcomes = [row["outcome"] for row in log.rows]
     gains = [-row["delta"] for row in log.rows if row["outcome"] == "better"]
-    record = {
+    record: dict[str, Any] = {
         "sd": settings.sd,
         **{name: outcomes.count(name) for name in ("same", "worse", "better")},
         "best_improvement": max(gains, default=0.0),

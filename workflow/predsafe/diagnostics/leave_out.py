@@ -1,17 +1,26 @@
 """Refits without each survey in turn."""
 
 from predsafe.advice.results import Results
-from predsafe.assessment import fitted
 from predsafe.diagnostics.progress import with_progress
 from predsafe.diagnostics.refits import RefitLog, Subject, not_run
+from predsafe.errors import UserError
 
 
-def leave_out(subject: Subject) -> Results:
+def leave_out(subject: Subject, chosen: list[str] | None = None) -> Results:
     """A survey's index and compositions go together. Fisheries stay, since their catch must."""
-    rows = fitted(subject.model, subject.base.values)
-    fisheries = set(rows.loc[rows["kind"] == "catch", "fleet"])
-    sampled = rows.loc[rows["kind"].isin(["index", "ages", "lengths"]), "fleet"].unique()
-    surveys = [fleet for fleet in sampled if fleet not in fisheries]
+    fitted_to = subject.model.components
+    surveys = [
+        fleet.name
+        for fleet in subject.model.structure.fleets
+        if fleet.kind != "fishery"
+        and any(f"{fleet.name}_{kind}" in fitted_to for kind in ("index", "ages", "lengths"))
+    ]
+    if unknown := [name for name in chosen or [] if name not in surveys]:
+        raise UserError(
+            f"diagnostics.leave_out names '{unknown[0]}', which is not a survey of "
+            f"'{subject.name}'. Choose among: {', '.join(surveys) or 'none'}."
+        )
+    surveys = [name for name in surveys if chosen is None or name in chosen]
     if not surveys:
         return not_run("leave_out", "The model is fitted to no survey.")
     log, series = RefitLog(subject), []

@@ -1,7 +1,7 @@
 """Likelihood profiles by component."""
 
-import difflib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,23 +19,33 @@ from predsafe.errors import UserError
 SCALE_PARAMETER = "mean_log_recruits"
 
 
-def profiles(
-    subject: Subject, parameters: pd.DataFrame, settings: Mapping[str, Profile] | None
-) -> Results:
-    """Refit with one parameter held at each value of a grid. `parameters` is the fit's table."""
-    parameters = parameters.assign(index=parameters["index"].map(_label))
+@dataclass(frozen=True)
+class _Plan:
+    """One profile: its parameter as fitted, and the values to try."""
+
+    name: str
+    parameter: str
+    index: str | None
+    estimate: float
+    se: float  # NaN if the fit held it fixed
+    grid: Floats
+
+
+def profiles(subject: Subject, settings: Mapping[str, Profile] | None) -> Results:
+    """Refit with one parameter held at each value of a grid."""
     if settings is None:
-        settings = _default(parameters, subject.species)
+        estimated = subject.model.engine.layout.name[subject.base.free]
+        names = (SCALE_PARAMETER, f"{subject.species}_{SCALE_PARAMETER}")
+        settings = {name: Profile(parameter=name) for name in names if name in estimated}
     if not settings:
         return not_run("profiles", "No profile is configured (diagnostics.profiles).")
-    chosen = {name: _find(name, profile, parameters) for name, profile in settings.items()}
-    grids = {name: _grid(name, settings[name], row) for name, row in chosen.items()}
+    plans = [_plan(subject, name, profile) for name, profile in settings.items()]
     log, records, tables = RefitLog(subject), {}, []
-    for name, row in chosen.items():
-        table = _profile(log, name, row, grids[name])
-        records[name] = _record(table, row, subject.base.objective)
-        tables.append(table.assign(profile=name, parameter=row["parameter"], index=row["index"]))
-    log.rows.sort(key=lambda row: (list(chosen).index(row["profile"]), row["value"]))
+    for plan in plans:
+        table = _profile(log, plan)
+        records[plan.name] = _record(table, plan, subject.base.objective)
+        tables.append(table.assign(profile=plan.name, parameter=plan.parameter, index=plan.index))
+    log.rows.sort(key=lambda row: (list(records).index(row["profile"]), row["value"]))
     warnings = [
         f"The profile '{name}' has an objective below the fit's, which is not the best optimum."
         for name, record in records.items()
@@ -44,60 +54,42 @@ def profiles(
     return log.results("profiles", {"profiles": records, "warnings": warnings}, profiles=tables)
 
 
-def _default(parameters: pd.DataFrame, species: str) -> dict[str, Profile]:
-    for row in parameters[parameters["se"] > 0].to_dict("records"):
-        if row["parameter"] == SCALE_PARAMETER and row["index"] in ("", species):
-            return {SCALE_PARAMETER: Profile(parameter=SCALE_PARAMETER, index=row["index"] or None)}
-    return {}
-
-
-def _label(index: Any) -> str:
-    return "" if pd.isna(index) else str(index)
-
-
-def _find(name: str, profile: Profile, parameters: pd.DataFrame) -> pd.Series:
-    """The parameter's row in the fit's table."""
-    where = f"diagnostics.profiles.{name}"
-    rows = parameters[parameters["parameter"] == profile.parameter]
-    if rows.empty:
-        near = difflib.get_close_matches(profile.parameter, parameters["parameter"].unique())
-        raise UserError(
-            f"{where}: the model has no parameter '{profile.parameter}'. "
-            + (f"Did you mean {' or '.join(near)}?" if near else "See its parameters.csv.")
-        )
-    indices = rows["index"].tolist()
-    if profile.index is not None:
-        rows = rows[rows["index"] == str(profile.index)]
-    if len(rows) != 1:
-        listed = indices if len(indices) <= 8 else [*indices[:3], "...", indices[-1]]
-        remedy = f"Set `index` to one of: {', '.join(listed)}." if any(indices) else "Drop `index`."
-        raise UserError(f"{where} does not pick one value of {profile.parameter}. {remedy}")
-    return rows.iloc[0]
-
-
-def _grid(name: str, profile: Profile, row: pd.Series) -> Floats:
+def _plan(subject: Subject, name: str, profile: Profile) -> _Plan:
+    where, base = f"diagnostics.profiles.{name}, in '{subject.name}'", subject.base
+    try:
+        position = subject.model.position(profile.parameter, profile.index)
+    except UserError as error:
+        raise UserError(f"{where}: {error}") from None
+    estimate, se = float(base.values[position]), np.nan
+    if base.covariance is not None and position in base.free:
+        at = np.searchsorted(base.free, position)
+        se = float(np.sqrt(base.covariance[at, at]))
+    layout = subject.model.engine.layout
     if profile.values is not None:
-        return np.unique(profile.values)
-    if not row["se"] > 0:
+        grid = np.array(profile.values)
+    elif se > 0:
+        grid = estimate + profile.span_se * se * np.linspace(-1, 1, profile.points)
+        grid = grid.clip(layout.lower[position], layout.upper[position])
+    else:
         raise UserError(
-            f"diagnostics.profiles.{name}: {profile.parameter} has no standard error from which "
-            "to lay out a grid. Give `values`."
+            f"{where}: {profile.parameter} has no standard error from which to lay out a grid. "
+            "Give `values`."
         )
-    steps = np.arange(profile.points) * 2 / (profile.points - 1) - 1
-    return row["value"] + profile.span_se * row["se"] * steps
+    index = str(layout.index[position]) or None
+    return _Plan(name, profile.parameter, index, estimate, se, np.unique(grid))
 
 
-def _profile(log: RefitLog, name: str, row: pd.Series, grid: Floats) -> pd.DataFrame:
+def _profile(log: RefitLog, plan: _Plan) -> pd.DataFrame:
     """Work outwards from the estimate, starting each refit from its converged neighbour."""
     subject, points = log.subject, []
     starts = {True: subject.base.values, False: subject.base.values}
-    outwards = sorted(grid.tolist(), key=lambda value: abs(value - row["value"]))
-    for value in with_progress(outwards, f"Profile {name} of {subject.name}"):
-        side = bool(value > row["value"])
-        model = subject.model.fix(row["parameter"], value, index=row["index"] or None)
-        fit = log.run(f"{name} at {value:.4g}", model, starts[side], profile=name, value=value)
+    outwards = sorted(plan.grid.tolist(), key=lambda value: abs(value - plan.estimate))
+    for value in with_progress(outwards, f"Profile {plan.name} of {subject.name}"):
+        above, label = value > plan.estimate, f"{plan.name} at {value:.4g}"
+        model = subject.model.fix(plan.parameter, value, plan.index)
+        fit = log.run(label, model, starts[above], profile=plan.name, value=value)
         if fit.converged:
-            starts[side] = fit.values
+            starts[above] = fit.values
             log.annotate(ssb_t=subject.latest(subject.compare(model, fit), "ssb_t"))
             parts = {"total": fit.objective, **fit.components}
             points += [(value, component, nll) for component, nll in parts.items()]
@@ -106,22 +98,20 @@ def _profile(log: RefitLog, name: str, row: pd.Series, grid: Floats) -> pd.DataF
     return table.assign(delta=table["nll"] - table.groupby("component")["nll"].transform("min"))
 
 
-def _record(table: pd.DataFrame, row: pd.Series, base_objective: float) -> dict[str, Any]:
+def _record(table: pd.DataFrame, plan: _Plan, base_objective: float) -> dict[str, Any]:
     total = table[table["component"] == "total"]
-    values = np.append(total["value"].to_numpy(float), row["value"])
+    values = np.append(total["value"].to_numpy(float), plan.estimate)
     objectives = np.append(total["nll"].to_numpy(float), base_objective)
     lower, upper = profile_interval(values, objectives)
     return {
-        "parameter": row["parameter"],
-        "index": row["index"] or None,
-        "estimate": row["value"],
-        "se": row["se"],
+        "parameter": plan.parameter,
+        "index": plan.index,
+        "estimate": plan.estimate,
+        "se": plan.se,
         "lower": lower,
         "upper": upper,
         # A lower objective is no fault where the fit held the parameter fixed.
-        "better_optimum": bool(
-            row["status"] != "fixed" and objectives.min() < base_objective - SAME_OBJECTIVE
-        ),
+        "better_optimum": bool(plan.se > 0 and objectives.min() < base_objective - SAME_OBJECTIVE),
     }
 
 

@@ -19,6 +19,8 @@ from predsafe.diagnostics.weights import mean_bins
 
 #: Keeps a residual finite where the model expects nothing in a bin.
 LEAST_PROPORTION = 1e-12
+#: Each of these observations has its own F or state, so their SDNR is small by construction.
+CLOSELY_FITTED = ("catch", "covariate")
 
 
 def analyse_residuals(fitted: pd.DataFrame, seed: int) -> Results:
@@ -103,13 +105,14 @@ def sdnr(residuals: pd.DataFrame) -> dict[str, float | bool | None]:
     """The SD of k residuals, and its 95% range sqrt(chi2(k - 1) / (k - 1)) if they are normal."""
     k, sd = residuals["osa"].count(), residuals["osa"].std()
     lower, upper = np.sqrt(stats.chi2.ppf([0.025, 0.975], k - 1) / max(k - 1, 1))
+    judged = k > 1 and residuals["kind"].iloc[0] not in CLOSELY_FITTED
     return {
         "n": k,
         "mean": residuals["osa"].mean(),
         "sdnr": sd,
         "lower": lower,
         "upper": upper,
-        "within": bool(lower <= sd <= upper) if k > 1 else None,
+        "within": bool(lower <= sd <= upper) if judged else None,
         "pearson_sdnr": residuals["pearson"].std(),
     }
 

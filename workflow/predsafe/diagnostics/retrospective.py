@@ -63,8 +63,8 @@ def _forecast(log: RefitLog, peel: int, due: pd.DataFrame) -> pd.DataFrame:
     """Predict one year's indices from the years before it and that year's catch alone."""
     year = log.subject.last_year - peel
     model = log.subject.model.peel(peel).withhold(year)
-    keys = {"purpose": "hindcast", "peel": peel + 1, "last_year": year - 1}
-    fit = log.run(f"hindcast of {year}", model, **keys)
+    label = f"hindcast of {year}"
+    fit = log.run(label, model, purpose="hindcast", peel=peel + 1, last_year=year - 1)
     if not fit.converged:
         return due.iloc[:0]
     predicted = fitted(model, fit.values, dropped=True)[["component", "row", "expected"]]

@@ -1,0 +1,24 @@
+"""The diagnostics that refit the model."""
+
+from predsafe.advice.fit_tables import main_species
+from predsafe.assessment import load_fit, load_model
+from predsafe.diagnostics.checks import run_check
+from predsafe.diagnostics.refits import Subject
+from predsafe.stages.job import Job
+from predsafe.stages.results import store
+
+
+def load_subject(job: Job) -> Subject:
+    """The stored fit of the job's variant, ready to be refitted."""
+    case, variant = job.case, job.wildcards["variant"]
+    model = load_model(case, variant)
+    species = main_species(list(model.engine.axes.species_names), case.advice)
+    return Subject(
+        variant, model, load_fit(model, job.inputs["summary"].parent), species, case.seed
+    )
+
+
+def check_fit(job: Job) -> None:
+    name, subject = job.params["check"], load_subject(job)
+    results = run_check(name, subject, job.case.diagnostics)
+    store(results, job, f"{name.replace('_', '-')} of '{subject.name}'")
