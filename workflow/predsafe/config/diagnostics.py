@@ -67,6 +67,11 @@ class DiagnosticsSettings(Section):
     variants: list[Name] | None = Field(
         None, description="The variants that they run on. Default: the base variant."
     )
+    one_job: bool = Field(
+        False,
+        description="Make a variant's default refits in one job. This saves a small model the "
+        "seconds of loading it for each check, but the checks then rerun together.",
+    )
     peels: int = Field(10, ge=1, le=100, description="Years peeled in the retrospective.")
     jitter: Jitter = Field(Jitter(), description="Refits from perturbed starts.")
     self_test: SelfTest = Field(SelfTest(), description="Refits to simulated data.")

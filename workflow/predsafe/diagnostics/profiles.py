@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from predsafe.advice.history import Floats
 from predsafe.advice.results import Results
@@ -123,7 +123,7 @@ def profile_interval(values: Floats, objectives: Floats) -> tuple[float | None, 
     """
     order = np.argsort(values)
     values, root = values[order], np.sqrt(2 * (objectives[order] - objectives.min()))
-    best, level = int(root.argmin()), norm.ppf(0.975)
+    best, level = int(root.argmin()), ndtri(0.975)
 
     def crossing(side: slice) -> float | None:
         beyond = np.flatnonzero(root[side] >= level)

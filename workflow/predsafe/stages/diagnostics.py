@@ -19,6 +19,7 @@ def load_subject(job: Job) -> Subject:
 
 
 def check_fit(job: Job) -> None:
-    name, subject = job.params["check"], load_subject(job)
-    results = run_check(name, subject, job.case.diagnostics)
-    store(results, job, f"{name.replace('_', '-')} of '{subject.name}'")
+    subject = load_subject(job)
+    for name in job.params["checks"]:
+        results = run_check(name, subject, job.case.diagnostics)
+        store(results, job, f"{name} check of '{subject.name}'", f"{name}_record")

@@ -84,11 +84,25 @@ def multispecies_files(case: Case) -> list[str]:
     return _paths([multispecies_outputs(case.case, variant) for variant in chosen])
 
 
+def check_outputs(case: str, variant: str, names: list[str]) -> dict[str, str]:
+    """The files of several diagnostics, made by one job."""
+    return {
+        f"{name}_record" if key == "record" else key: path
+        for name in names
+        for key, path in diagnostic_outputs(case, variant, name).items()
+    }
+
+
+def checked_variants(case: Case) -> list[str]:
+    """The variants whose diagnostics run by default."""
+    if case.diagnostics.variants is not None:
+        return case.diagnostics.variants
+    return [case.base_variant] if case.base_variant else []
+
+
 def diagnostic_files(case: Case) -> list[str]:
     """The diagnostics that run by default."""
-    variants = case.diagnostics.variants
-    if variants is None:
-        variants = [case.base_variant] if case.base_variant else []
+    variants = checked_variants(case)
     return _paths(
         [diagnostic_outputs(case.case, v, name) for v in variants for name in case.diagnostics.run]
     )
