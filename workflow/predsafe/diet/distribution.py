@@ -175,7 +175,8 @@ def _choose(
         return "uniform", None, grid
     if wanted.sets.source not in given:
         ledger.note(
-            f"The optional source `{wanted.sets.source}` was not given: {name}'s density is uniform."
+            f"The optional source `{wanted.sets.source}` was not given: "
+            f"{name}'s density is uniform."
         )
         return "uniform", None, grid
     return "sets", wanted.sets, grid

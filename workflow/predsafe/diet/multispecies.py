@@ -139,7 +139,7 @@ def _diet_by_age(
     length_cm, sex = (grams.index.get_level_values(level).to_numpy() for level in size)
     classes = predator.key.classes(length_cm * MM_PER_CM, sex)[:, :, predator.ages]
     total, count = (np.tensordot(x, classes, 1) for x in (grams.sum(axis=1).to_numpy(), stomachs))
-    axes = {"predator_sex": predator.key.sexes, "predator_age": predator.ages}
+    axes: dict[str, ArrayLike] = {"predator_sex": predator.key.sexes, "predator_age": predator.ages}
     sampled = long_table(count, "stomachs", **axes).assign(predator=predator.name)
     label, enough = "multispecies diet", (count >= wanted.min_stomachs) & (total > 0)
     ledger.read(label, len(sampled))
@@ -165,7 +165,7 @@ def _diet_by_age(
                 reason = "no such prey measured in the predator's length bin: the nearest bin's"
                 ledger.fill(label, filled, "prey_age", reason)
             by_age = np.tensordot(shares, split[:, :, prey.ages], (0, 0))
-            prey_axes = {"prey_sex": prey.key.sexes, "prey_age": prey.ages}
+            prey_axes: dict[str, ArrayLike] = {"prey_sex": prey.key.sexes, "prey_age": prey.ages}
             rows = long_table(by_age, "proportion", **axes, **prey_axes)
         tables.append(rows.merge(sampled, on=list(axes)).assign(prey=prey.name))
     return tables
@@ -211,7 +211,7 @@ def multispecies_tables(
     assert wanted is not None
     community = _community(samples, settings, wanted, ledger)
     prey_species = [species for species in community.values() if species.member.is_prey]
-    names = {}
+    names: dict[int, str] = {}
     for species in prey_species:
         indexed = species.predator.survey_code == settings.prey.survey_code
         codes = [species.predator.diet_code, *settings.prey.diet_codes * indexed]

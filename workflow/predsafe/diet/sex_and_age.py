@@ -38,7 +38,7 @@ class SexAgeKey:
     length_weight: LengthWeight
 
     def classes(self, length_mm: ArrayLike, sex: ArrayLike | None = None) -> Floats:
-        """Probabilities [fish, sex, age]. Fish shorter than any specimen are sliced by the curve."""
+        """Probabilities [fish, sex, age]. Fish shorter than any specimen are sliced instead."""
         lengths = np.asarray(length_mm, dtype=float)
         n_bins, n_sexes, n_ages = self.counts.shape
         bins = length_bin(lengths, self.bin_mm) - self.first_bin
@@ -60,7 +60,7 @@ def sex_age_key(fish: pd.DataFrame, member: MultispeciesMember, bin_mm: float) -
     sexes, bins = sexes_of(member), length_bin(fish["length_mm"], bin_mm)
     ages = np.minimum(fish["age"].to_numpy(np.int64), member.plus_age)
     counts = np.zeros((np.ptp(bins) + 1, len(sexes), member.plus_age + 1))
-    np.add.at(counts, (bins - bins.min(), slice(None), ages), sex_shares(fish["sex"], sexes))
+    np.add.at(counts.transpose(0, 2, 1), (bins - bins.min(), ages), sex_shares(fish["sex"], sexes))
     growth, length_weight = fit_curves(fish)
     limits = class_limits(growth, member.plus_age, as_published=False)
     return SexAgeKey(sexes, bin_mm, int(bins.min()), counts, limits, length_weight)

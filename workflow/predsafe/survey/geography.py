@@ -13,7 +13,7 @@ EARTH_RADIUS_KM = 6371.0
 
 
 def in_area(places: pd.DataFrame, area: Area) -> NDArray[np.bool_]:
-    """Whether each `lon, lat` lies in the area. A missing position does only if it has no limits."""
+    """Whether each `lon, lat` lies in the area. A missing one does only if it has no limits."""
     if area == Area():
         return np.ones(len(places), dtype=bool)
     lon, lat = places["lon"].to_numpy(float), places["lat"].to_numpy(float)

@@ -1,0 +1,168 @@
+"""The real Gulf of Alaska samples, against the published index and an independent cross-check."""
+
+from contextlib import chdir
+
+import numpy as np
+import pandas as pd
+import pytest
+from pipeline import ROOT
+
+from predsafe.config.load import load_case
+from predsafe.config.sources import haul_source, raw_tables
+from predsafe.diet.index import index_from_clean
+from predsafe.diet.multispecies import multispecies_tables
+from predsafe.diet.samples import select_samples
+from predsafe.diet.weights import weighted_food
+from predsafe.survey.keys import numbers_at_age
+from predsafe.tables.clean import clean_files, clean_source
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.opening import read_text
+from predsafe.tables.upstream.authors import read_authors_file
+
+KEY = ["year", "predator"]
+LOCAL_ONLY = ("grid_trawl", "grid_setline", "grid_longline", "halibut_sets", "predator_biomass")
+
+
+def local_case(name, *overlays, **overrides):
+    files = [ROOT / "config" / f"{name}{part}.yaml" for part in ("", ".local", *overlays)]
+    return load_case(files, overrides)
+
+
+@pytest.fixture(scope="module")
+def reference(shared):
+    return lambda name: pd.read_csv(shared / "reference" / "predation-index" / name)
+
+
+@pytest.fixture(scope="module")
+def clean(shared):
+    sources, tables = local_case("dorn-barnes").sources, {}
+    with chdir(ROOT):
+        for name in sorted(raw_tables(sources), key=lambda name: name != "hauls"):
+            hauls = tables["hauls"] if haul_source(sources, name) else None
+            tables[name] = clean_source(sources, "dorn-barnes", name, hauls=hauls)
+    return tables
+
+
+def index_of(name, clean, replicates=2):
+    case = local_case(name, predation_index={"replicates": replicates})
+    return index_from_clean(clean, case.predation_index, case.year, case.seed)
+
+
+@pytest.fixture(scope="module")
+def published(clean):
+    return index_of("dorn-barnes", clean)
+
+
+@pytest.fixture(scope="module")
+def corrected(clean):
+    return index_of("goa-pollock", clean, replicates=100)
+
+
+def annual_error(tables, theirs):
+    ours = tables["predation_index"].groupby("year").tonnes.sum()
+    assert list(ours.index) == list(theirs.index)
+    return (ours / theirs - 1).abs()
+
+
+def test_as_published_totals_are_within_3_percent_in_the_median_and_10_at_worst(
+    published, reference
+):
+    theirs = reference("GOApoll_M.csv").groupby("Year").sum()
+    error = annual_error(published, theirs.M_t)
+    assert error.median() < 0.03 and error.max() < 0.10
+    numbers = published["predation_index"].groupby("year").numbers.sum()
+    assert (numbers / theirs.M_N - 1).abs().max() < 0.15
+
+
+def test_as_published_rations_and_filled_years_are_the_authors(published, reference):
+    theirs = reference("published_components.csv").set_index(KEY).sort_index()
+    ours = published["predation_components"].set_index(KEY).sort_index()
+    np.testing.assert_allclose(ours.ration, theirs.ration_g_per_g_yr, rtol=1e-6)
+    np.testing.assert_allclose(ours.relative_density, theirs.relative_density, rtol=0.05)
+    for flag in ("ration_filled", "diet_filled"):
+        assert ours[flag].tolist() == theirs[flag].astype(bool).tolist()
+    # No cod is under the length limit, so none of its stomachs is missing from the rebuilt file.
+    ours, theirs = (table.xs("PC", level="predator") for table in (ours, theirs))
+    np.testing.assert_allclose(ours.tonnes, theirs.predation_t, rtol=0.01)
+
+
+def test_cods_length_weights_are_the_published_ones(clean, reference):
+    settings = local_case("dorn-barnes").predation_index
+    food = weighted_food(select_samples(clean, settings, 2019, Ledger()), settings, Ledger())
+    theirs = reference("published_sample_weights.csv.gz").query("predator == 'PC'")
+    theirs["haul_id"] = theirs[["vessel", "cruise", "haul"]].astype(str).agg("-".join, axis=1)
+    cod = food[food.predator == "PC"]
+    both = cod.merge(theirs, on="haul_id").query("bin_min_cm <= predator_length_cm <= bin_max_cm")
+    assert len(both) == len(cod) > 30_000
+    np.testing.assert_allclose(both.length_weight_x, both.length_weight_y, rtol=1e-9)
+
+
+def test_corrected_totals_are_within_6_percent_of_the_cross_check(corrected, reference):
+    theirs = reference("crosscheck_index_corrected.csv").groupby("year").predation_t.sum()
+    assert annual_error(corrected, theirs).max() < 0.06
+    assert corrected["density_fits"].converged.all()
+
+
+@pytest.mark.parametrize("method", ["as_published", "corrected"])
+def test_age_shares_are_the_cross_checks(method, published, corrected, reference):
+    ours = (corrected if method == "corrected" else published)["prey_ages"]
+    theirs = reference(f"crosscheck_index_{method}.csv")
+    ours, theirs = (table.sort_values([*KEY, "age_class"]) for table in (ours, theirs))
+    np.testing.assert_allclose(ours.share, theirs.share, atol=1e-4)
+
+
+def test_bootstrap_cvs_are_the_cross_checks(corrected, reference):
+    theirs = reference("crosscheck_bootstrap.csv").query("settings == 'corrected'").cv.to_numpy()
+    ours = corrected["predation_index_cv"].query("predator == 'all'")
+    assert (ours.replicates == 100).all()
+    ratio = ours.cv.to_numpy() / theirs  # each has a Monte Carlo error of about 8%
+    assert np.median(ratio) == pytest.approx(1, abs=0.08) and np.abs(ratio - 1).max() < 0.35
+
+
+def test_the_local_only_inputs_are_optional(clean, corrected):
+    public = {name: table for name, table in clean.items() if name not in LOCAL_ONLY}
+    without = index_of("goa-pollock", public)
+    ours, full = (tables["predation_components"] for tables in (without, corrected))
+    np.testing.assert_allclose(ours.biomass_t, full.biomass_t, atol=0.5)
+    error = annual_error(without, full.groupby("year").tonnes.sum())
+    assert error.median() < 0.05 and error.max() < 0.20
+
+
+def test_the_keys_rebuild_the_official_trawl_ages(corrected, shared):
+    lengths = clean_files("numbers_at_length", [shared / "data/goa-assessment/WEPSizeComps.csv.gz"])
+    west = lengths.area.isin(["Shumagin", "Chirikof", "Kodiak"]) & (lengths.year >= 1990)
+    at_age = numbers_at_age(corrected["age_length_keys"], lengths[west], 10).query("age > 0")
+    ours = at_age.groupby(["year", at_age.age.clip(upper=10)]).numbers.sum().unstack()
+    file = shared / "data/goa-assessment/pk24_12.txt"
+    official = read_authors_file(read_text(file), file.name, Ledger())["compositions"]
+    official = official.query("fleet == 'trawl' and kind == 'age'")
+    theirs = official.pivot_table(index="year", columns="bin", values="proportion")
+    error = np.abs(
+        ours.div(ours.sum(axis=1), axis=0).to_numpy() - theirs.loc[ours.index].to_numpy()
+    )
+    assert error.shape == (13, 10) and error.mean() < 0.01
+
+
+def test_multispecies_tables_follow_the_ready_made_ones(clean, corrected, shared):
+    case = local_case("goa-multispecies", ".stomachs.local")
+    samples = select_samples(clean, case.predation_index, case.year, Ledger())
+    made = multispecies_tables(
+        samples, corrected["density_by_cell"], case.predation_index, Ledger()
+    )
+    folder, sexes = shared / "data" / "goa-multispecies", {0: "all", 1: "female", 2: "male"}
+
+    ready = pd.read_csv(folder / "ration_derived.csv").query("year >= 1990")
+    ready = ready.assign(predator=ready.species, sex=ready.sex.map(sexes))
+    ready = ready.groupby(["predator", "sex", "age"], as_index=False).ration_kg_per_year.mean()
+    both = made["rations"].merge(ready)
+    assert len(both) == len(ready) == 10 + 2 * 21 + 12
+    ratio = (both.ration_kg / both.ration_kg_per_year).groupby(both.predator).median()
+    assert ratio.between(0.9, 1.4).all()
+
+    cell = ["predator", "predator_sex", "predator_age", "prey"]
+    ready = pd.read_csv(folder / "diet.csv").assign(
+        predator_sex=lambda t: t.predator_sex.map(sexes)
+    )
+    ours, theirs = (t.groupby(cell, as_index=False).proportion.sum() for t in (made["diet"], ready))
+    both = ours.merge(theirs, on=cell)
+    assert len(both) > 100 and both.proportion_x.corr(both.proportion_y) > 0.85
