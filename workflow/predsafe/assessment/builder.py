@@ -40,6 +40,7 @@ class Builder:
         self.blocks: dict[str, Observations] = {}
         self.predictors: dict[str, Predictor] = {}
         self.zero_sums: list[np.ndarray] = []
+        self._weights: dict[tuple[str, str], np.ndarray] = {}
         self._parameters: list[dict[str, Any]] = []
         self._penalties: list[dict[str, np.ndarray]] = []
         self.vector("", [""], 0.0, status="constant")
@@ -56,14 +57,18 @@ class Builder:
 
     def weights_kg(self, species: str, use: str) -> np.ndarray:
         """[year, step of the year, cell] a species' weights for one use; 0 for other species."""
-        axes, own = self.axes, self.axes.species == species
-        needed = np.ones((axes.steps_per_year, own.sum()), bool)
-        needed[:-1, axes.youngest[own]] = False  # recruits may enter late in the year
         rows = rows_for_use(self.stock.weights, species, use)
-        subject = f"{species} ({rows['use'].iloc[0] if len(rows) else 'population'})"
-        result = np.zeros((axes.n_years, axes.steps_per_year, axes.n_cells))
-        result[..., own] = self.grid(species).read("weights", subject, rows, "weight_kg", needed)
-        return result
+        use = rows["use"].iloc[0] if len(rows) else "population"
+        if (species, use) not in self._weights:
+            axes, own = self.axes, self.axes.species == species
+            needed = np.ones((axes.steps_per_year, own.sum()), bool)
+            needed[:-1, axes.youngest[own]] = False  # recruits may enter late in the year
+            read = self.grid(species).read(
+                "weights", f"{species} ({use})", rows, "weight_kg", needed
+            )
+            self._weights[species, use] = np.zeros((*read.shape[:2], axes.n_cells))
+            self._weights[species, use][..., own] = read
+        return self._weights[species, use].copy()
 
     def fitted_rows(self, table: str, rows: pd.DataFrame, data_set: DataSet) -> pd.DataFrame:
         """The rows in the model's years that the settings keep. The ledger lists the others."""
@@ -177,10 +182,11 @@ class Builder:
     def walk(
         self, component: str, name: str, positions: np.ndarray, sd: ArrayLike, process: Process
     ) -> None:
-        """Penalise the yearly steps of `positions` [year] or [series, year]."""
+        """Penalise the yearly steps of `positions` [year] or [series, year], up to the last."""
         scale, log_sd = self.process_sd(f"{name}_walk_log_sd", sd, process)
         for series in np.atleast_2d(positions):
-            steps, years = np.column_stack([series[1:], series[:-1]]), self.axes.years[1:]
+            steps = np.column_stack([series[1:], series[:-1]])
+            years = self.axes.years[-len(steps) :]
             self.penalise(component, steps, (1, -1), sd=scale, log_sd=log_sd, year=years)
 
     def process_sd(self, name: str, sd: ArrayLike, process: Process) -> tuple[np.ndarray, int]:

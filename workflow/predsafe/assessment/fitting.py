@@ -72,8 +72,8 @@ def refit(
     objective = Objective(model.structure.program, model.data, values, free)
     lower, upper = layout.lower[free], layout.upper[free]
     tolerance = model.settings.gradient_tolerance
-    inverse = base.inverse_for(free) if base else None
-    z = values[free] if base else approach(objective, values[free], lower, upper)
+    z = values[free]
+    z, inverse = (z, base.inverse_for(free)) if base else approach(objective, z, lower, upper)
     point = minimise(objective, z, lower, upper, tolerance, inverse)
 
     def label(at: int) -> str:

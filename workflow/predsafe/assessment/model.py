@@ -136,13 +136,15 @@ class Model:
         return self._with(left)
 
     def position(self, parameter: str, index: object = None) -> int:
-        """Where an estimated parameter lies in the vector of values."""
+        """Where an estimated or fixed parameter lies in the vector of values."""
         layout = self.engine.layout
-        estimated = layout.status == "estimated"
-        named = estimated & (layout.name == parameter)
+        settable = np.isin(layout.status, ["estimated", "fixed"])
+        named = settable & (layout.name == parameter)
         if not named.any():
-            names = ", ".join(dict.fromkeys(layout.name[estimated]))
-            raise UserError(f"'{parameter}' is not an estimated parameter. Choose one of: {names}.")
+            names = ", ".join(dict.fromkeys(layout.name[settable]))
+            raise UserError(
+                f"'{parameter}' is no parameter that can be held. Choose one of: {names}."
+            )
         found = np.flatnonzero(named if index is None else named & (layout.index == str(index)))
         if len(found) != 1:
             labels = ", ".join(layout.index[named][:12]) or "none"

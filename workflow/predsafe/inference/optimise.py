@@ -14,8 +14,9 @@ Function = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 _LONGEST_STEP = 2.0  # in any one parameter; most are logarithms
 _DIFFERENCE = 1e-6
-_TIE = 3.0  # precision of the tie to the starting values
-_NEAR = 3.0  # gradient at which it is cut
+_MOST_ROUNDS = 40
+#: Precision of the tie to the starting values, and the gradient at which it is loosened.
+_TIES = ((1.0, 1.0), (0.1, 0.01))
 
 
 class Point(NamedTuple):
@@ -41,47 +42,62 @@ def minimise(
     upper: np.ndarray,
     tolerance: float,
     inverse: np.ndarray | None = None,
-    rounds: int = 40,
 ) -> Point:
     """Minimise within bounds until no gradient that points inwards exceeds `tolerance`.
 
     `inverse` is an inverse Hessian to start from. The last point is returned whether or not it
     meets the tolerance: judging it is the caller's job.
     """
-    z = np.clip(start, lower, upper)
-    point = Point(z, *function(z))
-    stalled = 0
-    for _ in range(rounds):
-        free = _unblocked(point, lower, upper)
-        if not np.isfinite(point.value) or not (np.abs(point.gradient[free]) > tolerance).any():
-            break
-        if inverse is None:
-            inverse = np.zeros((len(z), len(z)))
-            inverse[np.ix_(free, free)] = inverse_curvature(_hessian(function, point, free))
-        before = point
-        point = _descend(function, point, inverse, lower, upper, tolerance)
-        inverse = None
-        stalled = stalled + 1 if before.value - point.value < 1e-9 else 0
-        if stalled == 3:
-            break
-    return point
+    return _rounds(function, start, lower, upper, tolerance, inverse, _MOST_ROUNDS)[0]
 
 
 def approach(
     function: Function, start: np.ndarray, lower: np.ndarray, upper: np.ndarray
-) -> np.ndarray:
-    """A point near the minimum, found while every parameter is tied loosely to its start.
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """A point near the minimum and its inverse Hessian, with parameters tied to their start.
 
     Far from the minimum, a weakly determined parameter, such as the age at which a logistic falls,
-    can run off to where it has no effect and no gradient brings it back. The tie does the work of
-    ADMB's phases.
+    can run off to where it has no effect and no gradient brings it back. A tie that is loosened in
+    steps does the work of ADMB's phases.
     """
+    z, inverse = start, None
+    for precision, near in _TIES:
 
-    def tied(z: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = function(z)
-        return value + 0.5 * _TIE * (z - start) @ (z - start), gradient + _TIE * (z - start)
+        def tied(z: np.ndarray, precision: float = precision) -> tuple[float, np.ndarray]:
+            value, gradient = function(z)
+            pull = precision * (z - start)
+            return value + 0.5 * pull @ (z - start), gradient + pull
 
-    return minimise(tied, start, lower, upper, _NEAR, rounds=10).z
+        (z, _, _), inverse = _rounds(tied, z, lower, upper, near, inverse, _MOST_ROUNDS // 4)
+    return z, inverse
+
+
+def _rounds(
+    function: Function,
+    start: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    tolerance: float,
+    inverse: np.ndarray | None,
+    rounds: int,
+) -> tuple[Point, np.ndarray | None]:
+    """Rounds of BFGS, each from a new Hessian, unless the first is given one."""
+    z = np.clip(start, lower, upper)
+    point = Point(z, *function(z))
+    stalled = 0
+    for number in range(rounds):
+        free = _unblocked(point, lower, upper)
+        if not np.isfinite(point.value) or not (np.abs(point.gradient[free]) > tolerance).any():
+            break
+        if inverse is None or number:
+            inverse = np.zeros((len(z), len(z)))
+            inverse[np.ix_(free, free)] = inverse_curvature(_hessian(function, point, free))
+        before = point
+        point, inverse = _descend(function, point, inverse, lower, upper, tolerance)
+        stalled = stalled + 1 if before.value - point.value < 1e-9 else 0
+        if stalled == 3:
+            break
+    return point, inverse
 
 
 def _unblocked(point: Point, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -107,8 +123,11 @@ def _descend(
     lower: np.ndarray,
     upper: np.ndarray,
     tolerance: float,
-) -> Point:
-    """BFGS steps, for about as many gradients as a new Hessian would cost."""
+) -> tuple[Point, np.ndarray]:
+    """BFGS steps, for about as many gradients as a new Hessian would cost.
+
+    Only the upper triangle of the inverse Hessian is read and kept up.
+    """
     inverse = np.array(inverse, order="F")
     bounded = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
     moving = np.diag(inverse) > 0
@@ -131,7 +150,7 @@ def _descend(
             hy = blas.dsymv(1.0, inverse, y)
             other = s * ((sy + y @ hy) / (2 * sy * sy)) - hy / sy
             inverse = blas.dsyr2(1.0, s, other, a=inverse, overwrite_a=True)
-    return point
+    return point, inverse
 
 
 def _hold(upper_inverse: np.ndarray, i: int) -> np.ndarray:
