@@ -63,9 +63,16 @@ def multispecies_advice(
 ) -> Results:
     """Project all species together. `response_over(years)` averages predation's inputs."""
     try:
-        record, tables = _advise(fit, predators, response_over, settings, seed)
+        return _results(*_advise(fit, predators, response_over, settings, seed))
     except NoAdvice as refusal:
-        record, tables = {"available": False, "reason": str(refusal), "notes": []}, {}
+        return no_projections(str(refusal))
+
+
+def no_projections(reason: str) -> Results:
+    return _results({"available": False, "reason": reason, "notes": []}, {})
+
+
+def _results(record: dict[str, Any], tables: dict[str, list[pd.DataFrame]]) -> Results:
     return Results(
         record, {name: stack(tables.get(name, []), columns) for name, columns in COLUMNS.items()}
     )

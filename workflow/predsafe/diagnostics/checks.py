@@ -24,8 +24,6 @@ _CHECKS: dict[str, Callable[[Subject, DiagnosticsSettings], Results]] = {
 
 def run_check(name: str, subject: Subject, settings: DiagnosticsSettings) -> Results:
     """One check. Only the jitter runs on an unconverged fit, since it may find the optimum."""
-    if not subject.model.components:
-        return not_run(name, "The model has no likelihood.")
     if not subject.base.converged and name != "jitter":
         return not_run(name, " ".join(["The fit did not converge.", *subject.base.problems]))
     return _CHECKS[name](subject, settings)

@@ -23,7 +23,8 @@ def leave_out(subject: Subject, chosen: list[str] | None = None) -> Results:
     surveys = [name for name in surveys if chosen is None or name in chosen]
     if not surveys:
         return not_run("leave_out", "The model is fitted to no survey.")
-    log, series = RefitLog(subject), []
+    # Without a survey, the scale of the stock may be undetermined. Only the Hessian shows that.
+    log, series = RefitLog(subject, hessian=True), []
     for survey in with_progress(surveys, f"Surveys left out of {subject.name}"):
         model = subject.model.without(survey)
         fit = log.run(f"without {survey}", model, left_out=survey)

@@ -56,11 +56,12 @@ class RefitLog:
     """The refits of one check. None is dropped: a failure keeps its row and its cause."""
 
     subject: Subject
+    hessian: bool = False  # also require that the data determine every parameter
     rows: list[dict[str, Any]] = field(default_factory=list)
 
     def run(self, label: str, model: Model, start: np.ndarray | None = None, **keys: Any) -> Fit:
         """Refit from `start`, or from the base fit. `keys` identify the refit in the table."""
-        fit = refit(model, self.subject.base, start=start)
+        fit = refit(model, self.subject.base, start, self.hessian)
         self.rows.append(
             {
                 **keys,

@@ -30,7 +30,8 @@ def analyse_residuals(fitted: pd.DataFrame, seed: int) -> Results:
     for component, rows in fitted.groupby("component", sort=False):
         table = _residuals(rows, stream(seed, "residuals", str(component)))
         parts["residuals"].append(table)
-        parts["sdnr"].append(table.head(1).assign(**sdnr(table)))
+        mixed = {key: None for key in ("species", "fleet") if rows[key].nunique() > 1}
+        parts["sdnr"].append(table.head(1).assign(**mixed, **sdnr(table)))
         if is_composition(rows).all():
             parts["aggregated"].append(_aggregate(rows))
             parts["mean_bins"].append(mean_bins(rows))

@@ -3,7 +3,7 @@
 from predsafe.advice.fit_tables import main_species
 from predsafe.assessment import load_fit, load_model
 from predsafe.diagnostics.checks import run_check
-from predsafe.diagnostics.refits import Subject
+from predsafe.diagnostics.refits import Subject, not_run
 from predsafe.stages.job import Job
 from predsafe.stages.results import store
 
@@ -19,7 +19,12 @@ def load_subject(job: Job) -> Subject:
 
 
 def check_fit(job: Job) -> None:
-    subject = load_subject(job)
+    """Make the checks that the rule names."""
+    variant = job.wildcards["variant"]
+    subject = None if job.case.variant(variant).predation.msvpa else load_subject(job)
     for name in job.params["checks"]:
-        results = run_check(name, subject, job.case.diagnostics)
-        store(results, job, f"{name} check of '{subject.name}'", f"{name}_record")
+        if subject is None:
+            results = not_run(name, "An MSVPA has no likelihood to refit.")
+        else:
+            results = run_check(name, subject, job.case.diagnostics)
+        store(results, job, f"{name} check of '{variant}'", f"{name}_record")

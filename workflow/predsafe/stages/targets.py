@@ -78,8 +78,11 @@ def advice_files(case: Case) -> list[str]:
 
 def multispecies_files(case: Case) -> list[str]:
     """The decision tables of the variants whose predators can be fished."""
+    predation = {variant: case.variant(variant).predation for variant in case.variants}
     chosen = [
-        v for v in case.variants if MULTISPECIES_TERMS & {*case.variant(v).predation.chosen()}
+        variant
+        for variant, terms in predation.items()
+        if MULTISPECIES_TERMS & terms.chosen().keys() and not terms.msvpa
     ]
     return _paths([multispecies_outputs(case.case, variant) for variant in chosen])
 
