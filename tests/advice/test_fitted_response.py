@@ -19,7 +19,8 @@ ROOT = Path(__file__).parents[2]
 def test_a_past_years_numbers_and_f_give_that_years_m2():
     case = load_case([ROOT / "config/bering-sea.yaml", ROOT / "config/bering-sea.local.yaml"])
     model = build_model(assemble_stock(case, ROOT), case.variant("msm"))
-    values, names = model.engine.layout.start, model.engine.axes.species_names
+    values, names = model.engine.layout.start.copy(), model.engine.axes.species_names
+    values[model.position("pollock_mean_log_recruits")] = 17.5  # enough to feed the predators
     fit = FitTables.of({"spawning_time": dict.fromkeys(names, 0)}, state_tables(model, values))
     past = {name: species_history(fit, name) for name in names}
     m2 = fitted_response(model, values, np.array([case.year]))(
