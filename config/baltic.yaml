@@ -33,3 +33,40 @@ stock:
   format: sms
   sms: {predators: cod, stomachs: cod_diet, length_keys: prey_keys, species: [cod, herring, sprat]}
   catch_log_sd: 0.2 # Jurado-Molina et al. (2005).
+
+model:
+  steps_per_year: 4
+  species:
+    herring: &species
+      mortality: {column: residual_mortality}
+      recruitment: {quarter: 3}
+      initial: {recruits: mean, deviation_sd: 1}
+    sprat: *species
+  fleets:
+    # There is no index, and catches alone do not determine the last years. F in 2021 is therefore
+    # held near the key run's mean F of that year.
+    herring_fishery:
+      catch_at_age_sd: 0.2
+      last_log_f: {value: -1.15, estimate: false} # ln 0.32
+    sprat_fishery:
+      catch_at_age_sd: 0.2
+      last_log_f: {value: -1.42, estimate: false} # ln 0.24
+  predation:
+    msm: {other_food_t: 1000000} # as in the key run
+
+variants:
+  msm:
+    title: MSM
+  msvpa:
+    title: MSVPA
+    predation:
+      msm:
+        msvpa: {tuned_to: msm, compare_with: msm}
+
+# A peel would remove the year whose F is held, and there is no survey to leave out.
+diagnostics:
+  run: [residuals, jitter]
+  jitter: {starts: 5}
+
+report:
+  stock_name: central Baltic herring

@@ -68,3 +68,33 @@ variants:
       arrowtooth: {mortality: {column: residual_mortality}}
     predation:
       msm: {other_food_t: &other_food 66300000}
+  # These data hold no catch at age. The MSVPA splits the tonnes caught by the observed ages for
+  # pollock, and by the ages that the single-species fit predicts for cod and arrowtooth.
+  msvpa:
+    title: MSVPA
+    species: *residual_mortality
+    predation:
+      msm:
+        other_food_t: *other_food
+        msvpa: {tuned_to: no_predation, compare_with: msm}
+
+advice:
+  summary_age: 3
+  closure: 0.2 # pollock is prey of Steller sea lions
+
+# Each refit solves the fixed point a few hundred times.
+diagnostics:
+  run: [residuals, retrospective, jitter, self_test]
+  peels: 5
+  jitter: {starts: 10}
+  self_test: {replicates: 20}
+
+report:
+  stock_name: eastern Bering Sea pollock
+  labels:
+    cod: Pacific cod
+    arrowtooth: arrowtooth flounder
+    pollock_survey: pollock trawl survey
+    cod_survey: cod trawl survey
+    arrowtooth_survey: arrowtooth trawl survey
+    pollock_acoustic: pollock acoustic survey

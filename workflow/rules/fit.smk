@@ -26,7 +26,15 @@ def refit_inputs(variant):
 def fit_model_inputs(wildcards):
     earlier = CASE.variant(wildcards.variant).start_from
     start = {"start": f"{MODELS}/{earlier}/parameters.csv"} if earlier else {}
-    return model_inputs(wildcards.variant) | start
+    return model_inputs(wildcards.variant) | start | msvpa_inputs(wildcards.variant)
+
+
+def msvpa_inputs(variant):
+    """What an MSVPA reads of the variants that it is tuned to and compared with."""
+    msvpa = CASE.variant(variant).predation.msvpa
+    files = ("summary.json", "at_age.csv", "selectivity.csv", "terms")
+    names = msvpa.variants() if msvpa else []
+    return {"others": [f"{MODELS}/{v}/{file}" for v in names for file in files]} if names else {}
 
 
 rule fit_model:

@@ -73,6 +73,11 @@ def _read_fleet(builder: Builder, row: pd.Series) -> Fleet:
     timing = by_year.reindex(years).fillna(row["timing"]).to_numpy(float)
     step = np.nan_to_num(timing, nan=0.5) * builder.axes.steps_per_year
     step = np.minimum(step.astype(int), builder.axes.steps_per_year - 1)
+    weight_kg = builder.weights_kg(row["species"], name)[np.arange(len(years)), step]
+    if rows_of(stock.weights, use=name).empty:
+        _weigh_as_caught(
+            builder, row["species"], rows_of(stock.catch_at_age, fleet=name), weight_kg
+        )
     return Fleet(
         name=name,
         species=row["species"],
@@ -80,12 +85,26 @@ def _read_fleet(builder: Builder, row: pd.Series) -> Fleet:
         in_fish=row["unit"] == "fish",
         settings=settings,
         timing=timing,
-        weight_kg=builder.weights_kg(row["species"], name)[np.arange(len(years)), step],
+        weight_kg=weight_kg,
         catch=stock.catch.iloc[:0] if by_age else kept("catch", DataSet()),
         catch_at_age=kept("catch_at_age", DataSet()) if by_age else stock.catch_at_age.iloc[:0],
         index=index,
         compositions=compositions,
     )
+
+
+def _weigh_as_caught(builder: Builder, species: str, rows: pd.DataFrame, kg: np.ndarray) -> None:
+    """Set `kg` [year, cell] to the mean weight of the year's catch at age, where that is given."""
+    axes = builder.axes
+    rows = rows[rows["year"].isin(axes.years) & (rows["numbers"] * rows["weight_kg"] > 0)]
+    rows = rows.assign(
+        age=rows["age"].clip(upper=axes.ages_of(species)[-1]),
+        kg=rows["numbers"] * rows["weight_kg"],
+    )
+    for year, age, total, fish in (
+        rows.groupby(["year", "age"])[["kg", "numbers"]].sum().to_records()
+    ):
+        kg[year - axes.years[0], (axes.species == species) & (axes.age == age)] = total / fish
 
 
 def _refuse_gaps_in_catch(builder: Builder, species: str, fisheries: list[Fleet]) -> None:

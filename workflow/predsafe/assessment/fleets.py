@@ -102,7 +102,11 @@ class FleetSet:
         start = np.log(STARTING_HARVEST_RATE * amount / amount.mean() / len(rivals))
         name = "log_f" if len(self.fisheries) == 1 else f"{fleet.name}_log_f"
         log_f = np.full(axes.n_years, ZERO)
-        log_f[years - axes.years[0]] = builder.vector(name, years, start, year=years)
+        at, start = years - axes.years[0], np.asarray(start)
+        log_f[at[:-1]] = builder.vector(name, years[:-1], start[:-1], year=years[:-1])
+        if len(years):
+            last = fleet.settings.last_log_f
+            log_f[at[-1]] = builder.parameter(name, last, start[-1], years[-1], years[-1])
         return log_f, season
 
     def _total_catch(self, fleet: Fleet) -> pd.Series:

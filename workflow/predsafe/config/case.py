@@ -88,6 +88,15 @@ class Case(Section):
                 raise ValidationError.from_exception_data(error.title, located) from None
         return self
 
+    @model_validator(mode="after")
+    def _msvpa_names_fitted_variants(self) -> Self:
+        terms = {name: self.variant(name).predation.msm for name in self.variants}
+        fitted = {name: msm for name, msm in terms.items() if not (msm and msm.msvpa)}
+        for name, msm in terms.items():
+            if msm and msm.msvpa:
+                msm.msvpa.check_names(name, fitted)
+        return self
+
     def variant(self, name: str) -> ModelSettings:
         """The settings of one variant: `model` with the variant's own keys laid over it."""
         common = {"last_year": self.year, **self.model.model_dump(exclude_unset=True)}

@@ -11,7 +11,7 @@ from predsafe.config.terms.dorn_barnes import DornBarnesSettings
 from predsafe.config.terms.hollowed import HollowedSettings
 from predsafe.config.terms.mlmak import MlmakSettings
 from predsafe.config.terms.msasa import MsasaSettings
-from predsafe.config.terms.msm import MsmSettings
+from predsafe.config.terms.msm import MsmSettings, Msvpa
 
 
 class Likelihood(Section):
@@ -46,6 +46,11 @@ class Predation(Section):
     msm: MsmSettings | None = Field(
         None, description="Suitabilities from diets: MSM or MSVPA (Jurado-Molina et al. 2005)."
     )
+
+    @property
+    def msvpa(self) -> Msvpa | None:
+        """The settings of an MSVPA, which has no likelihood; None for a statistical fit."""
+        return self.msm.msvpa if self.msm else None
 
     def chosen(self) -> dict[str, Section]:
         """The terms in use, by name."""
@@ -103,6 +108,16 @@ class ModelSettings(Section):
             raise ValueError(
                 "random effects cannot go with msm or mlmak, whose fixed points have no third "
                 "derivatives. Set every `random` to false."
+            )
+        estimated_m = any(species.mortality.estimate for species in self.species.values())
+        if self.predation.msvpa and (estimated_m or self.start_from):
+            raise ValueError(
+                "an MSVPA estimates nothing. Remove start_from and mortality.estimate."
+            )
+        if self.predation.msm and any(s.recruitment.beverton_holt for s in self.species.values()):
+            raise ValueError(
+                "msm has no unfished state, which beverton_holt needs: its suitabilities follow "
+                "from the fished stock. Set beverton_holt to null."
             )
         if self.steps_per_year != 1 and set(self.predation.chosen()) - {"msm", "dorn_barnes"}:
             raise ValueError("only msm and dorn_barnes support `steps_per_year: 4`.")

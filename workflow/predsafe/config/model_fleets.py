@@ -39,6 +39,9 @@ class Selectivity(Section):
         description="Scale to 1 at this age. Default: logistics are not scaled, and "
         "coefficients average 1 over the ages.",
     )
+    reference_ages: tuple[int, int] | None = Field(
+        None, description="Scale to a mean of 1 over this range of ages instead."
+    )
     flat_from_age: int | None = Field(
         None, description="Coefficients: older ages share this age's coefficient."
     )
@@ -46,6 +49,9 @@ class Selectivity(Section):
         None, description="Coefficients: SD of the second differences of their logs over age."
     )
     walk: Walk | None = Field(None, description="Coefficients: let each log follow a random walk.")
+    walk_from_year: int | None = Field(
+        None, description="Coefficients: earlier years share this year's. Default: the first."
+    )
     new_block_years: list[int] = Field(
         [], description="Years in which a new set of selectivity parameters starts."
     )
@@ -55,6 +61,10 @@ class Selectivity(Section):
         for key in ("flat_from_age", "curvature_sd", "walk"):
             if getattr(self, key) is not None and self.form != "coefficients":
                 raise ValueError(f"{key} needs `form: coefficients`. Remove it or set it to null.")
+        if self.reference_age is not None and self.reference_ages:
+            raise ValueError("give reference_age or reference_ages, not both.")
+        if self.walk_from_year is not None and not self.walk:
+            raise ValueError("walk_from_year needs a `walk`. Remove it or set it to null.")
         if self.new_block_years and (self.walk or self.form in ("table", "flat")):
             raise ValueError("new_block_years needs an estimated selectivity that does not walk.")
         return self
@@ -117,6 +127,11 @@ class FleetSettings(Section):
         None,
         description="Fit a fishery's `catch_at_age` table, lognormal with this SD, in place of "
         "its total catch.",
+    )
+    last_log_f: Parameter = Field(
+        default_factory=Parameter,
+        description="ln F in the fishery's last year with catch. Where there is no index, fix it "
+        "or give it a prior: catches alone do not determine it.",
     )
     compositions_of: Literal["catch", "selected_numbers"] = Field(
         "catch",

@@ -21,6 +21,7 @@ import numpy as np
 from predsafe.inference.runtime import jax, jnp
 from predsafe.population.dynamics import mean_numbers
 from predsafe.population.term import Prepared, Scene, State, Term
+from predsafe.predation.msm_products import product, regroup, transposed
 from predsafe.predation.msm_solver import fixed_point
 
 #: Where predators need more than there is, M2 has no finite solution. The sweeps hold it at this
@@ -60,7 +61,7 @@ class Msm(Term):
         return jnp.swapaxes(by_season, 0, 1).reshape(-1, *by_season.shape[2:])
 
     def _prey_biomass(self, n_mean: jax.Array, now: Conditions) -> jax.Array:
-        return (n_mean * now.weight_kg) @ self.groups.T
+        return regroup(n_mean * now.weight_kg, self.groups.T)
 
     def suitability(self, n_mean: jax.Array, in_years: jax.Array) -> jax.Array:
         """S [step of the year, class, group], from mean numbers [step of the year, year, cell].
@@ -73,15 +74,15 @@ class Msm(Term):
         samples = samples / jnp.where(total > 0, total, 1.0)[:, None]
         other = np.maximum(1 - self.diet.sum(axis=-1), 0) / self.other_food_t
         if self.pooled:
-            met = jnp.einsum("qyr,qyk->qrk", samples, biomass)
+            met = product(transposed(samples), biomass)
             x = jnp.sum(samples[..., None] * self.diet, axis=1) / jnp.where(met > 0, met, 1.0)
             whole = jnp.sum(x, axis=-1) + jnp.sum(samples * other, axis=1)
             return x / jnp.where(whole > 0, whole, 1.0)[..., None]
         scarcity = 1 / jnp.where(biomass > 0, biomass, 1.0)
         if self.diet.shape[1] == 1:
             shared = self.diet[:, 0]
-            whole = jnp.einsum("qyk,qrk->qyr", scarcity, shared) + other
-            return shared * jnp.einsum("qyr,qyk->qrk", samples / whole, scarcity)
+            whole = product(scarcity, transposed(shared)) + other
+            return shared * product(transposed(samples / whole), scarcity)
         x = self.diet * scarcity[:, :, None, :]
         return jnp.sum(x * (samples / (jnp.sum(x, axis=-1) + other))[..., None], axis=1)
 
@@ -93,16 +94,16 @@ class Msm(Term):
         `suitability` is [..., class, group] and `n_mean` [..., row, cell].
         """
         modelled = (np.arange(n_mean.shape[-1])[:, None] == self.class_cell[None, :]) * 1.0
-        numbers = n_mean @ modelled + now.external if modelled.any() else now.external
+        numbers = regroup(n_mean, modelled) + now.external
         other = (1 - jnp.sum(suitability, axis=-1)) * jnp.broadcast_to(
             self.other_food_t, suitability.shape[:-1]
         )
-        prey = jnp.einsum("...yk,...rk->...yr", self._prey_biomass(n_mean, now), suitability)
+        prey = product(self._prey_biomass(n_mean, now), transposed(suitability))
         return numbers * now.ration_kg, prey + other[..., None, :]
 
     def _group_m2(self, suitability: jax.Array, n_mean: jax.Array, now: Conditions) -> jax.Array:
         eaten, available = self.feeding(suitability, n_mean, now)
-        return (eaten / available) @ suitability
+        return product(eaten / available, suitability)
 
     def _predator_m2(self, suitability: jax.Array, n_mean: jax.Array, now: Conditions) -> jax.Array:
         """[..., row, predator, cell]."""
@@ -120,7 +121,7 @@ class Msm(Term):
         """
 
         def stock_under(m2: jax.Array) -> tuple[jax.Array, jax.Array, Conditions]:
-            n_mean = self.by_season(mean_under(self.by_step(m2) @ self.groups))
+            n_mean = self.by_season(mean_under(regroup(self.by_step(m2), self.groups)))
             return self.suitability(n_mean, in_years), n_mean, self.conditions
 
         def sweep(m2: jax.Array) -> jax.Array:

@@ -2,19 +2,31 @@
 
 import logging
 
-from predsafe.assessment import fit, load_model, save_fit, start_from
+from predsafe.assessment import Fit, Model, fit, load_model, save_fit, start_from
+from predsafe.assessment.msvpa import read_other_fit, run_msvpa
 from predsafe.stages.job import Job
+from predsafe.tables.stock import load_stock
 from predsafe.tables.store import read_json, read_table
 
 
 def fit_model(job: Job) -> None:
     """Fit a variant and store it, whether or not it converged."""
     variant, folder = job.wildcards["variant"], job.outputs["summary"].parent
-    model = load_model(job.case, variant, ledger=job.ledger)
-    start = start_from(model, read_table(job.inputs["start"])) if "start" in job.inputs else None
-    save_fit(model, fit(model, start), folder)
+    save_fit(*_fitted(job, variant), folder)
     stored, log = read_json(job.outputs["summary"]), logging.getLogger("predsafe")
     if stored["problems"]:
         log.warning("%s did not converge. %s", variant, " ".join(stored["problems"]))
     for warning in stored["warnings"]:
         log.warning("%s: %s", variant, warning)
+
+
+def _fitted(job: Job, variant: str) -> tuple[Model, Fit]:
+    settings = job.case.variant(variant)
+    if settings.predation.msvpa:
+        others = {path.parent.name for path in job.input_lists.get("others", [])}
+        models = job.outputs["summary"].parents[1]
+        fits = {name: read_other_fit(models / name) for name in others}
+        return run_msvpa(load_stock(job.inputs["stock"]), settings, fits, job.ledger)
+    model = load_model(job.case, variant, ledger=job.ledger)
+    start = start_from(model, read_table(job.inputs["start"])) if "start" in job.inputs else None
+    return model, fit(model, start)

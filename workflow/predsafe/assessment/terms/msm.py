@@ -19,10 +19,10 @@ _QUARTERS = 4
 
 def add(builder: Builder, biology: Biology, settings: MsmSettings) -> Addition:
     axes = builder.axes
-    if biology.curves:
+    if settings.msvpa:
         raise UserError(
-            "msm has no unfished state, which `beverton_holt` needs: its suitabilities follow from "
-            "the fished stock. Set `beverton_holt` to null."
+            "An MSVPA has no likelihood, so it cannot be refitted, sampled or projected. Ask this "
+            "of a variant without `msvpa`."
         )
     predators = _predators(builder, settings)
     rows = _diet_rows(builder, predators)

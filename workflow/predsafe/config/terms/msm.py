@@ -1,5 +1,6 @@
 """Settings of MSM and MSVPA (Jurado-Molina, Livingston & Ianelli 2005)."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
@@ -43,6 +44,16 @@ class Msvpa(Section):
     def variants(self) -> list[str]:
         """The other variants whose results it reads."""
         return list(dict.fromkeys(name for name in (self.tuned_to, self.compare_with) if name))
+
+    def check_names(self, own: str, fitted: Mapping[str, object]) -> None:
+        """`fitted` has each variant that has a likelihood, with its `msm` settings or None."""
+        with_msm = [name for name, msm in fitted.items() if msm]
+        for key, allowed in (("tuned_to", list(fitted)), ("compare_with", with_msm)):
+            if getattr(self, key) not in (None, *allowed):
+                raise ValueError(
+                    f"msvpa.{key} of variant '{own}' cannot be '{getattr(self, key)}'. "
+                    f"Set it to null or to one of: {', '.join(allowed) or 'none'}."
+                )
 
 
 class MsmSettings(Section):
