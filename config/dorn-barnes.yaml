@@ -7,6 +7,7 @@ include:
   - parts/gulf-pollock.yaml
   - parts/dorn-barnes.stocks.yaml
   - parts/dorn-barnes.advice.yaml
+  - parts/dorn-barnes.report.yaml
 
 predation_index: {method: as_published}
 

@@ -6,6 +6,7 @@ include:
   - parts/gulf-pollock.yaml
   - parts/goa-pollock.stocks.yaml
   - parts/goa-pollock.advice.yaml
+  - parts/goa-pollock.report.yaml
 
 model:
   species:

@@ -20,7 +20,11 @@ def authors_files(folder):
 
 
 if CASE.variants:
-    DRAWN_FROM = "stock_name species labels descriptions side_by_side predation_variant previous"
+    # A change to any other key of `report` sets the text again, but redraws nothing.
+    DRAWN_FROM = [
+        *("stock_name", "species", "labels", "descriptions", "side_by_side", "predation_variant"),
+        *("previous", "previous_status", "risk", "risk_levels"),
+    ]
     CHAPTER_INPUTS = {
         "exhibits": f"{REPORTS}/exhibits.json",
         "text": authors_files(CASE.report.text),
@@ -39,7 +43,7 @@ if CASE.variants:
             stage(
                 "exhibits.draw_exhibits",
                 *"variants base_variant simulation predation_index survey".split(),
-                *(f"report.{key}" for key in [*DRAWN_FROM.split(), "previous_status"]),
+                *(f"report.{key}" for key in DRAWN_FROM),
             ),
         log:
             f"{LOGS}/draw_exhibits.log",
@@ -59,22 +63,22 @@ if CASE.variants:
         run:
             run_stage(locals())
 
-    rule print_chapter:
+    rule print_document:
         input:
             **CHAPTER_INPUTS,
         output:
-            chapter=f"{REPORTS}/safe.pdf",
-            brief=f"{REPORTS}/brief.pdf",
+            pdf=REPORTS + "/{document,safe|brief}.pdf",
         params:
-            stage("chapter.print_chapter", "report"),
+            stage("chapter.print_document", "report"),
         log:
-            f"{LOGS}/print_chapter.log",
+            LOGS + "/print_document/{document}.log",
+        priority: 1  # The chapter takes longest, so it starts first.
         run:
             run_stage(locals())
 
     REPORT_FILES = [
         *rules.draw_exhibits.output,
         *rules.write_chapter.output,
-        *rules.print_chapter.output,
+        *expand(REPORTS + "/{document}.pdf", document=("safe", "brief")),
     ]
     TARGETS += REPORT_FILES

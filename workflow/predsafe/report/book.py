@@ -73,6 +73,10 @@ class Book:
         """The same, at the start of a cell or a legend."""
         return fmt.capital(self.label(name))
 
+    def model(self, variant: str) -> str:
+        """A variant inside a sentence: 'model “Constant M”'."""
+        return f"model “{self.title(variant)}”"
+
     def prefixes(self, variant: str) -> list[str]:
         """What the names of a variant's values start with. The base variant's may go without."""
         return [f"{variant}.", *([""] if variant == self.base else [])]
@@ -147,7 +151,7 @@ class Book:
             "columns": printed,
             "note": note,
             "totals": sorted(row % count for row in totals),
-            "fold": fold if count > 8 * fold else 1,
+            "fold": fold if count > 5 * fold else 1,
             "sources": self.results.touched[::-1],
         }
         frame = pd.DataFrame(dict(enumerate(values)))

@@ -17,9 +17,10 @@ from predsafe.errors import UserError
 from predsafe.report import formats as fmt
 from predsafe.report.equations import equation_image
 from predsafe.report.fonts import font_css
-from predsafe.report.markup import is_wide, table_html, typeset
+from predsafe.report.markup import typeset
 from predsafe.report.prose import REQUIRED, UnknownName, read_parts, render_part
 from predsafe.report.references import REFERENCES
+from predsafe.report.table_layout import is_long, is_wide, table_html
 from predsafe.report.templating import environment, read_templates
 
 Medium = Literal["screen", "print"]
@@ -180,19 +181,24 @@ class Chapter:
             for other in self._exhibits
             if (other.startswith(name[:-1]) if name.endswith("*") else other == name)
         ]
-        links = [self.ref(name) for name in found]
-        if len(found) > 2 and self._are_consecutive(found):
-            first, last = (self._numbers[name].split("\u00a0") for name in (found[0], found[-1]))
-            span = Markup('<a href="#{}">{}s\u00a0{}–{}</a>')
-            links = [span.format(found[0], first[0], first[1], last[1])]
+        order = {name: at for at, name in enumerate(self._numbers)}
+        runs: list[list[str]] = []
+        for name in found:
+            before = runs[-1][-1] if runs else ""
+            if before[:1] == name[0] and order.get(name, 0) == order.get(before, 0) + 1:
+                runs[-1].append(name)
+            else:
+                runs.append([name])
+        links = [self._span(run) for run in runs]
         return Markup(" ({})").format(Markup(", ").join(links)) if links else Markup()
 
-    def _are_consecutive(self, names: list[str]) -> bool:
-        order = list(self._numbers)
-        if names[0] not in order or names[0][0] != names[-1][0]:
-            return False
-        start = order.index(names[0])
-        return order[start : start + len(names)] == names
+    def _span(self, run: list[str]) -> Markup:
+        """'Table 3', or 'Tables 3–5'."""
+        if len(run) == 1:
+            return self.ref(run[0])
+        kind, _, first = self._numbers[run[0]].partition("\u00a0")
+        last = self._numbers[run[-1]].partition("\u00a0")[2]
+        return Markup('<a href="#{}">{}s\u00a0{}–{}</a>').format(run[0], kind, first, last)
 
     def show(self, name: str) -> Markup:
         """The table or figure itself, if it exists and has not been shown."""
@@ -208,7 +214,7 @@ class Chapter:
         if kind == "table":
             content = table_html(exhibit, caption, lambda cell: self._link(name, cell))
             given = {"table": content, "note": exhibit["note"], "wide": is_wide(exhibit)}
-            given["long"] = len(exhibit["columns"][0]["cells"]) > 32 * exhibit["fold"]
+            given["long"] = is_long(exhibit)
         else:
             given = {"caption": caption, "image": self._image(short, exhibit)}
         return self._fill(f"{kind}.html", id=name, file=short, **given)

@@ -30,7 +30,7 @@ _RAMP = LinearSegmentedColormap.from_list(
     "ramp", [NAVY, "#2c7399", "#62aeb0", "#dfc56f", "#f7ecd0"]
 )
 _RC: dict[Any, Any] = {
-    "font.family": [SANS, "DejaVu Sans"],
+    "font.family": SANS,
     "font.size": 9,
     "text.parse_math": False,
     "text.color": INK,
@@ -219,7 +219,7 @@ def bars(
     colour: str = NAVY,
     width: float = 0.8,
     name: str = "",
-    edge: str = INK,
+    edge: str = "#4a5560",
 ) -> None:
     """Bars as one collection, which draws far faster than a patch for each."""
     spans = zip(*np.broadcast_arrays(floats(x), np.asarray(bottom), floats(top)), strict=True)
@@ -279,8 +279,9 @@ def bubbles(ax: Axes, x: Any, y: Any, size: Any, largest: float, area: float = 7
     """Circles whose area shows `size`: filled where it is positive and open where negative."""
     x, y, size = floats(x), floats(y), floats(size)
     for sign, face, edge in ((1, NAVY, NAVY), (-1, "white", ORANGE)):
-        chosen = sign * size > 0.004 * largest
-        areas = area * np.abs(size[chosen]) / largest
+        # In order of size and in steps too fine to see, so that equal circles share one path.
+        chosen = [at for at in np.argsort(-sign * size) if sign * size[at] > 0.004 * largest]
+        areas = (np.round(np.sqrt(area * np.abs(size[chosen]) / largest) * 4) / 4) ** 2
         ax.scatter(x[chosen], y[chosen], areas, facecolors=face, edgecolors=edge, linewidths=0.5)
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(False)
@@ -306,7 +307,9 @@ def legend(figure: Figure, marker_scale: float = 1) -> None:
         rows = math.ceil(len(entries) / fitting)
         ncols = math.ceil(len(entries) / rows)
         place = "outside lower center"
-        figure.legend(entries.values(), entries, loc=place, ncols=ncols, markerscale=marker_scale)
+        figure.legend(
+            list(entries.values()), list(entries), loc=place, ncols=ncols, markerscale=marker_scale
+        )
 
 
 def extremes(x: Any, y: Any, what: str) -> str:

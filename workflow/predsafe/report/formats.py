@@ -114,8 +114,21 @@ def runs(years: Iterable[Any]) -> list[str]:
 
 
 def year_list(years: Iterable[Any]) -> str:
-    """Years in a table cell: '1990, 1993–1996'."""
-    return ", ".join(runs(years)) or MISSING
+    """Years in a table cell: '1990, 1993–1996, 2001–2019 (odd years)'."""
+    groups: list[list[str]] = []
+    for run in runs(years):
+        before = groups[-1][-1] if groups else ""
+        if run.isdigit() and before.isdigit() and int(run) == int(before) + 2:
+            groups[-1].append(run)
+        else:
+            groups.append([run])
+    spans = [
+        f"{g[0]}–{g[-1]} ({'odd' if int(g[0]) % 2 else 'even'} years)"
+        if len(g) > 4
+        else ", ".join(g)
+        for g in groups
+    ]
+    return ", ".join(spans) or MISSING
 
 
 def listing(items: Iterable[Any]) -> str:

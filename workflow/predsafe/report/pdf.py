@@ -1,7 +1,6 @@
 """HTML to a tagged PDF, with nothing fetched but the project's own fonts."""
 
 import contextlib
-import gc
 import io
 import os
 from typing import Any, NamedTuple
@@ -47,13 +46,8 @@ def to_pdf(html: str) -> Pdf:
                 raise ValueError("rendering fetches nothing")
             return super().fetch(url, headers)
 
-    # Layout makes millions of objects that all live to the end; collecting them only costs time.
-    gc.disable()
-    try:
-        document = weasyprint.HTML(string=html, url_fetcher=Offline()).render(pdf_variant=_VARIANT)
-        pdf = Pdf(document.write_pdf(pdf_variant=_VARIANT), len(document.pages))
-    finally:
-        gc.enable()
+    document = weasyprint.HTML(string=html, url_fetcher=Offline()).render(pdf_variant=_VARIANT)
+    pdf = Pdf(document.write_pdf(pdf_variant=_VARIANT), len(document.pages))
     if refused:
         raise UserError(
             f"A template asks for {refused[0]}, but the chapter fetches nothing. "

@@ -18,6 +18,8 @@ _SVG = "{http://www.w3.org/2000/svg}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _PAIR = re.compile(r"(-?[\d.]+(?:e[-+]?\d+)?)\s+(-?[\d.]+(?:e[-+]?\d+)?)")
 _DEFAULTS = {("stroke-linecap", "butt"), ("stroke-dashoffset", "0"), ("text-anchor", "start")}
+#: The commands of a circle as Matplotlib writes it, and the handle length of a quarter arc.
+_CIRCLE, _KAPPA = "MCCCCCCCCz", 0.5523
 
 Style = dict[str, str]
 
@@ -102,11 +104,32 @@ def _shape(element: ET.Element, by_id: dict[str, ET.Element]) -> tuple[str, Styl
     if _HREF in element.attrib:
         element = by_id[element.attrib[_HREF][1:]]
         style = {**_style(element), **style}
-    moved = _PAIR.sub(
-        lambda m: f"{round(float(m[1]) + dx, 1):g},{round(float(m[2]) + dy, 1):g}",
-        element.get("d", ""),
-    )
+    outline = element.get("d", "")
+    if "".join(re.findall("[A-Zz]", outline)) == _CIRCLE:
+        points = [(float(x), float(y)) for x, y in _PAIR.findall(outline)]
+        (x, top), (_, bottom) = points[0], points[12]
+        return _circle(x + dx, (top + bottom) / 2 + dy, abs(top - bottom) / 2, style)
+    moved = _PAIR.sub(lambda m: _point(float(m[1]) + dx, float(m[2]) + dy), outline)
     return re.sub(r"\s*([A-Za-z])\s*", r"\1", " ".join(moved.split())), style
+
+
+def _point(x: float, y: float) -> str:
+    return f"{round(x, 1):g},{round(y, 1):g}"
+
+
+def _circle(x: float, y: float, radius: float, style: Style) -> tuple[str, Style]:
+    """A disc as one round-ended dot, and a ring as four curves, in place of eight each."""
+    fill = style.get("fill", "none")
+    if fill != "none" and style.get("stroke", fill) == fill:
+        width = 2 * radius + float(style.get("stroke-width", 1)) * ("stroke" in style)
+        dot = {"stroke": fill, "stroke-width": f"{width:.1f}", "stroke-linecap": "round"}
+        return f"M{_point(x, y)}h.01", {"fill": "none", **dot}
+    corner, outline = complex(radius), f"M{x + radius:.2f},{y:.2f}"
+    for _ in range(4):
+        steps = (corner * (1 + _KAPPA * 1j), corner * (_KAPPA + 1j), corner * 1j)
+        outline += "C" + " ".join(f"{x + step.real:.2f},{y + step.imag:.2f}" for step in steps)
+        corner *= 1j
+    return outline + "z", style
 
 
 def _text(element: ET.Element) -> ET.Element:

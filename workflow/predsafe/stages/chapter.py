@@ -1,5 +1,6 @@
 """Setting the chapter and the brief, as HTML and as PDF."""
 
+import gc
 import logging
 
 from predsafe.report.chapter import Chapter
@@ -18,12 +19,15 @@ def write_chapter(job: Job) -> None:
         logger.warning("The chapter is a draft, with %d marked gaps.", len(chapter.gaps))
 
 
-def print_chapter(job: Job) -> None:
+def print_document(job: Job) -> None:
+    """Lay out the chapter or the brief."""
+    # Layout makes millions of objects that all live until the job's process ends. Searching them
+    # for garbage, meanwhile or at exit, only costs time.
+    gc.disable()
+    is_brief = job.wildcards["document"] == "brief"
     chapter = Chapter(read_json(job.inputs["exhibits"]), job.case.report)
-    write_bytes(to_pdf(chapter.render("chapter", "print")).content, job.outputs["chapter"])
-    brief = to_pdf(chapter.render("brief", "print"))
-    write_bytes(brief.content, job.outputs["brief"])
-    if brief.pages > 2:
-        logger.warning(
-            "The brief runs to %d pages. Shorten brief.md to keep it to two.", brief.pages
-        )
+    pdf = to_pdf(chapter.render("brief" if is_brief else "chapter", "print"))
+    gc.freeze()
+    write_bytes(pdf.content, job.outputs["pdf"])
+    if is_brief and pdf.pages > 2:
+        logger.warning("The brief runs to %d pages. Shorten brief.md to keep it to two.", pdf.pages)

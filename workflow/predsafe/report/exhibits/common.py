@@ -48,14 +48,40 @@ def fitted_settings(book: Book, variant: str) -> ModelSettings:
     return ModelSettings.model_validate(book.facts["variants"][variant]["settings"])
 
 
+#: Likelihood components and parameters whose stored names do not read as words.
+_TERMS = {
+    "recruit_dev": "recruitment deviations",
+    "initial_dev": "deviations of the initial ages",
+    "predation_dev": "predation deviations",
+    "predation_log_q": "log of the predation scalar",
+    "mean_log_recruits": "mean log recruits (thousands)",
+    "log_f": "log F",
+    "log_m": "log M",
+    "log_q": "log catchability",
+    "q_prior": "catchability prior",
+    "m_prior": "prior on M",
+    "rise_age": "age at half of the rise",
+    "fall_age": "age at half of the fall",
+    "rise_log_slope": "log slope of the rise",
+    "fall_log_slope": "log slope of the fall",
+    "ages_log_theta": "log θ of the ages",
+    "lengths_log_theta": "log θ of the lengths",
+    "covariate_atanh_rho": "covariate: atanh ρ",
+    "covariate_log_sd": "covariate: log SD",
+    "laplace": "Laplace correction",
+}
+
+
 def kind_label(kind: Any) -> str:
-    return DATA_KINDS.get(str(kind), str(kind).replace("_", " "))
+    return {**DATA_KINDS, **_TERMS}.get(str(kind), str(kind).replace("_", " "))
 
 
 def component_label(book: Book, component: str) -> str:
     """A likelihood component in words: `trawl_ages` is 'Trawl survey: age composition'."""
     if component in book.case.report.labels:
         return book.title(component)
+    if component in _TERMS:
+        return fmt.capital(_TERMS[component])
     owners = [*book.facts["fleet_names"], *book.facts["all_species"], *book.facts["labels"]]
     for owner in sorted(set(owners) - set(book.facts["variants"]), key=lambda o: (-len(o), o)):
         if component.startswith(f"{owner}_"):
@@ -65,7 +91,8 @@ def component_label(book: Book, component: str) -> str:
 
 def variant_names(book: Book, only: Any = None) -> dict[str, str]:
     """The variants to draw together, with their legend entries. A failed fit says so."""
-    chosen = book.case.report.side_by_side or book.facts["variants"]
+    listed = book.case.report.side_by_side or book.facts["variants"]
+    chosen = sorted(listed, key=lambda name: name != book.base)  # the first pen is the solid one
     return {
         name: book.title(name) + ("" if book.facts["variants"][name]["converged"] else " (failed)")
         for name in chosen

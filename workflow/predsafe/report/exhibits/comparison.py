@@ -42,12 +42,10 @@ def _likelihoods(book: Book) -> None:
     """Dorn & Barnes's Table 2, as negative log-likelihoods, with AIC where it is valid."""
     stats, parts = _statistics(book), book.results.comparison("components")
     wide = parts.pivot(index="component", columns="variant", values="nll")
-    wide = wide.reindex(index=parts["component"].unique(), columns=stats.index)
+    order = sorted(parts["component"].unique(), key=lambda name: name == "laplace")
+    wide = wide.reindex(index=order, columns=stats.index)
     two = fmt.fixed(2)
     rows = [(component_label(book, str(name)), two, list(own)) for name, own in wide.iterrows()]
-    if random := any(fit["n_random"] for fit in book.facts["variants"].values()):
-        laplace = (stats["objective"] - wide.sum()).where(lambda gap: gap.abs() > 1e-6)
-        rows.append(("Laplace correction", two, list(laplace)))
     total = len(rows)
     ranked = stats["delta_aic"].notna().any()
     book.facts["aic_ranks"] = bool(ranked)
@@ -66,7 +64,7 @@ def _likelihoods(book: Book) -> None:
     if len(stats) > 1:
         note += " Totals and AIC can be compared only among models with the same letter, which "
         note += "share their data and its weights."
-    if random:
+    if "laplace" in wide.index:
         note += " Components are at the mode of the random effects; the total is marginal."
     caption = "Negative log-likelihood by component, and summary statistics, for each model."
     row_table(
@@ -108,7 +106,7 @@ def _side_by_side(book: Book) -> None:
         (f"Maximum ABC for {following} (t)", "max_abc_t", fmt.whole),
     ):
         rows.append((name, number, list(stats[key])))
-    note = f"The advice rests on {book.title(book.base)}; the other columns are alternatives."
+    note = f"The advice rests on {book.model(book.base)}; the other columns are alternatives."
     if not stats["converged"].fillna(True).all():
         note += (
             " A model that failed to converge gives no advice, and its estimates are unreliable."
@@ -202,7 +200,7 @@ def _bias(book: Book) -> None:
     first = ~rows["variant"].duplicated()
     book.table(
         "bias",
-        f"Error of model {book.title(constant)}, which holds natural mortality constant, if a "
+        f"Error of {book.model(constant)}, which holds natural mortality constant, if a "
         "model with varying predation is right: its range and median over years.",
         [
             Column("Model taken as right", map(book.title, rows["variant"])),
@@ -240,8 +238,8 @@ def _bias_figures(book: Book) -> None:
     charts.legend(figure)
     book.figure(
         "bias",
-        f"Biomass with constant and with varying predation mortality (above), and model "
-        f"{book.title(constant)} relative to model {book.title(variant)} (below)."
+        f"Biomass with constant and with varying predation mortality (above), and "
+        f"{book.model(constant)} relative to {book.model(variant)} (below)."
         + " Dashed lines mark the margin between the OFL and the ABC."
         * bool(buffer),
         figure,

@@ -71,8 +71,8 @@ def _compositions(book: Book, fitted: pd.DataFrame) -> None:
             f"model (line). Every panel runs from 0 to {fmt.fixed(2)(top)}.{sexes}",
             figure,
             "Small bar charts with fitted lines, one for each year",
-            axes=f"Proportion against {bins}, from {rows['bin'].min()} to {rows['bin'].max()}, "
-            f"for {rows['year'].nunique()} years from {rows['year'].min()} to {rows['year'].max()}.",
+            axes=f"Proportion against {bins}, from {rows['bin'].min():g} to {rows['bin'].max():g}, "
+            f"for {rows['year'].nunique()} years from {rows['year'].min():g} to {rows['year'].max():g}.",
         )
 
 
@@ -106,7 +106,7 @@ def _small_multiples(rows: pd.DataFrame) -> tuple[Any, float]:
     used = math.ceil(len(samples) / down)
     ax.set_xticks(
         [column * width + at for column in range(used) for at in ticks],
-        [str(bins[at]) for at in ticks] * used,
+        [fmt.plain(bins[at]) for at in ticks] * used,
     )
     ax.set(yticks=[], xlim=(-0.8, max(used, 3) * width - 1), ylim=(0, down * height))
     ax.spines["bottom"].set_visible(False)
@@ -134,7 +134,7 @@ def _others(book: Book, variant: str) -> None:
         name = "other_fits" if variant == book.base else "predation_fits"
         name += f"_{start // _PANELS_PER_FIGURE + 1}" * bool(start)
         what = fmt.listing(dict.fromkeys(str(rows["kind"].iloc[0]) for _, rows in shown))
-        caption = f"Fit of model {book.title(variant)} to the {what.replace('_', ' ')} data."
+        caption = f"Fit of {book.model(variant)} to the {what.replace('_', ' ')} data."
         book.figure(name, caption, figure, "Charts of observed and expected values")
 
 

@@ -58,6 +58,7 @@ def add(book: Book) -> None:
             _values(book, variant)
     with book.topic():
         advice = advice_record(book, book.base)
+    _risk_scores(book)
     kept = ("available", "reason", "predation", "mortality", "notes", "status", "closure_t")
     book.facts["advice"] = {key: advice.get(key) for key in kept}
     if advice["available"]:
@@ -282,3 +283,12 @@ def _other_species(book: Book) -> None:
             if not record["available"]
         ),
     )
+
+
+def _risk_scores(book: Book) -> None:
+    """The risk table as CSV. The template prints it, since it may hold gaps."""
+    report = book.case.report
+    book.frames["risk"] = pd.DataFrame(
+        [(name, level, level and report.risk_levels[level - 1]) for name, level in report.risk],
+        columns=["Concern", "Level", "Meaning"],
+    ).astype({"Level": "Int64"})

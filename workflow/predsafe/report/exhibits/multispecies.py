@@ -40,7 +40,7 @@ def _decision(book: Book, variant: str) -> None:
     frame_table(
         book,
         f"decision_{variant}",
-        f"Decision table for model {book.title(variant)}: means in "
+        f"Decision table for {book.model(variant)}: means in "
         f"{book.facts['multispecies'][variant]['last_year']} under each harvest policy.",
         rows,
         {
@@ -77,7 +77,7 @@ def _policies(book: Book, variant: str) -> None:
         charts.lines(ax, own, "year", "ssb_t", "policy", names, per)
         charts.label(ax, "Year", f"Spawning biomass ({unit})", book.title(species))
     charts.legend(figure)
-    caption = f"Mean spawning biomass under each harvest policy, in model {book.title(variant)}."
+    caption = f"Mean spawning biomass under each harvest policy, in {book.model(variant)}."
     book.figure(f"policies_{variant}", caption, figure, "Line charts, one for each species")
 
 
@@ -89,7 +89,7 @@ def _scenarios(book: Book, variant: str) -> None:
     book.table(
         f"scenarios_{variant}",
         f"Mean spawning biomass (t) of {book.label(book.species)} under the seven harvest "
-        f"scenarios in model {book.title(variant)}, with predation responding to the stocks.",
+        f"scenarios in {book.model(variant)}, with predation responding to the stocks.",
         [Column("Year", wide.index), *(Column(f"Scenario {n}", wide[n], fmt.whole) for n in wide)],
     )
 
@@ -101,7 +101,7 @@ def _points(book: Book, variant: str) -> None:
     frame_table(
         book,
         f"community_points_{variant}",
-        f"Reference points of model {book.title(variant)} under each assumption about predation.",
+        f"Reference points of {book.model(variant)} under each assumption about predation.",
         rows,
         {
             "species": ("Species", fmt.plain),

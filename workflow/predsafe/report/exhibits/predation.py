@@ -23,7 +23,7 @@ def _rows(book: Book, name: str, species: str | None) -> pd.DataFrame:
 
 
 def _model(book: Book) -> str:
-    return f"model {book.title(book.facts['predation_variant'])}"
+    return f"{book.model(book.facts['predation_variant'])}"
 
 
 def _mortality(book: Book) -> None:
@@ -84,12 +84,12 @@ def _removals(book: Book) -> None:
     wide = wide[wide.sum().loc[lambda total: total > 0].sort_values(ascending=False).index]
     several = wide.shape[1] > 1
     names = [book.title(name) if name != "all" else "Eaten" for name in wide]
-    for figure_name, height, tonnes in (("eaten", 2.7, "t"), ("brief_eaten", 1.85, "tonnes")):
-        per, unit = charts.scale([*series["eaten_t"], *series["catch_t"]], tonnes)
+    for figure_name, height in (("eaten", 2.7), ("brief_eaten", 2.3)):
+        per, unit = charts.scale([*series["eaten_t"], *series["catch_t"]], "tonnes")
         figure, (ax,) = charts.panels(height=height)
         charts.stack(ax, wide, names if several else ["Eaten by predators"], per, light=True)
         ax.plot(series.index, series["catch_t"] / per, color=charts.INK, label="Caught")
-        charts.label(ax, "Year", f"Weight ({unit})")
+        charts.label(ax, "Year", fmt.capital(unit))
         charts.legend(figure)
         book.figure(
             figure_name,

@@ -104,6 +104,7 @@ def _totals(book: Book) -> None:
 def _by_age(book: Book) -> None:
     index = _table(book, "predation_index.csv")
     oldest = int(index["age_class"].max())
+    index = index[index.groupby("age_class")["tonnes"].transform("any")]
     tonnes, numbers = (
         index.pivot_table(index="year", columns="age_class", values=column, aggfunc="sum")
         for column in ("tonnes", "numbers")
@@ -121,8 +122,9 @@ def _by_age(book: Book) -> None:
     charts.legend(figure)
     book.figure(
         "index_by_age",
-        "The predation index by age of the prey, all predators together. Numbers at age 0 rest "
-        "on a very small mean weight and are left out of panel B.",
+        "The predation index by age of the prey, all predators together."
+        + " Numbers at age 0 rest on a very small mean weight and are left out of panel B."
+        * (0 in names),
         figure,
         "Two stacked bar charts",
         f"{names[tonnes.sum().idxmax()]} is the largest class by weight.",
@@ -206,6 +208,7 @@ def _samples(book: Book) -> None:
 def _prey_ages(book: Book) -> None:
     rows = _table(book, "prey_ages.csv")
     oldest = int(rows["age_class"].max())
+    rows = rows[rows.groupby("age_class")["share"].transform("any")]
     predators = book.facts["index"]["predators"]
     figure, axes = charts.panels(len(predators), columns=3, height=1.9, sharey=True)
     for at, (ax, predator) in enumerate(zip(axes, predators, strict=True)):
@@ -259,7 +262,7 @@ def _haul_map(book: Book) -> None:
     # Hauls closer than a dot's width are one dot.
     dot = max(np.ptp(hauls["x"]), np.ptp(hauls["lat"]) * 3, 1e-6) / 220
     for chosen, name, colour, marker in (
-        (~sampled, "No stomachs", "#b9c2cb", "s"),
+        (~sampled, "No stomachs used", "#b9c2cb", "s"),
         (sampled & ~inside, "Stomachs, outside the stock's area", charts.ORANGE, "^"),
         (sampled & inside, "Stomachs, in the stock's area", charts.NAVY, "D"),
     ):
@@ -277,7 +280,7 @@ def _haul_map(book: Book) -> None:
         figure,
         "Map",
         axes=_extent(hauls),
-        shows=f"{fmt.whole(sampled.sum())} of {fmt.whole(len(hauls))} hauls gave stomachs.",
+        shows=f"{fmt.whole(sampled.sum())} of {fmt.whole(len(hauls))} hauls gave stomachs that are used.",
     )
 
 

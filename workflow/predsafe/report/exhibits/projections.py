@@ -93,7 +93,7 @@ def _mortality_basis(book: Book) -> None:
     row_table(
         book,
         "mortality_basis",
-        f"Reference points and limits of model {book.title(variant)} under each choice of "
+        f"Reference points and limits of {book.model(variant)} under each choice of "
         "natural mortality.",
         ["Quantity", f"{headers[0]} (used)", headers[1]],
         [(name, number, [basis[key] for basis in both]) for name, key, number in rows],
@@ -184,7 +184,7 @@ def _brief(book: Book) -> None:
     annual = _advice_table(book, "annual")
     past, ahead = annual[~annual["projected"]], annual.iloc[-3:]
     per, unit = charts.scale(annual["ssb_t"], "tonnes")
-    figure, (ax,) = charts.panels(height=2.15)
+    figure, (ax,) = charts.panels(height=2.5)
     ax.fill_between(past["year"], 0, past["ssb_t"] / per, color="#e4edf4", lw=0, zorder=0.4)
     ax.plot(past["year"], past["ssb_t"] / per, color=charts.NAVY, lw=1.8, label="Estimated")
     ax.plot(

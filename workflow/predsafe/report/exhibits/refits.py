@@ -123,7 +123,11 @@ def _finding(book: Book, name: str, record: Record) -> str:
         )
     if name == "profiles":
         better = [key for key, found in record["profiles"].items() if found["better_optimum"]]
-        return f"A better optimum was found for {fmt.listing(better) or 'no parameter'}."
+        return (
+            f"A better optimum lies on {fmt.listing(better)}."
+            if better
+            else "None has a better optimum."
+        )
     if name == "leave_out":
         changes = list(record["ssb_relative"].values())
     else:
@@ -308,7 +312,7 @@ def _profiles(book: Book, record: Record) -> None:
         charts.legend(figure)
         book.figure(
             f"profile_{name}",
-            f"Likelihood profile over {parameter.lower()}: the total, and the components that "
+            f"Likelihood profile over “{parameter}”: the total, and the components that "
             "change most, each from its own minimum.",
             figure,
             "Line chart",

@@ -55,7 +55,8 @@ def _sources(book: Book) -> None:
     caption = "The data that the base model fits."
     if (new := book.facts.get("new_years")) is not None:
         added = [
-            set(new.get(f"{'' if fmt.missing(fleet) else fleet} {kind}", [])) & set(years)
+            set(new.get(f"{'' if fmt.missing(fleet) or fleet == 'all' else fleet} {kind}", []))
+            & set(years)
             for fleet, kind, _, years in sets
         ]
         bold = [row for row, years in enumerate(added) if years]
@@ -85,9 +86,11 @@ def _sources(book: Book) -> None:
 
 def _owner(book: Book, fleet: object, kind: str, component: str) -> str:
     """Where a data set comes from: its fleet, or else what its component is named after."""
-    if not fmt.missing(fleet):
+    if not fmt.missing(fleet) and fleet != "all":
         return str(fleet)
     owner = component.removesuffix(kind).removeprefix(kind).strip("_")
+    if kind == "covariate":
+        return "environment"
     return owner or "stomach samples"
 
 

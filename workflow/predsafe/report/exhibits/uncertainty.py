@@ -108,7 +108,7 @@ def _cvs(book: Book, variant: str) -> None:
     listed = [f"{_METHODS[row.method]} {fmt.fixed(2)(row.cv)}" for row in last.itertuples()]
     book.figure(
         f"cv_{variant}",
-        f"Coefficients of variation in model {book.title(variant)}, by each method of "
+        f"Coefficients of variation in {book.model(variant)}, by each method of "
         f"estimating uncertainty.{_flag(book, variant)}",
         figure,
         "Line charts",
@@ -132,9 +132,7 @@ def _m2(book: Book, variant: str) -> None:
         ax.plot(own.index, own["median"], color=charts.NAVY, label="Median")
         charts.label(ax, "Year", "M2 (per year)", f"{book.title(species)}, age {age}")
     charts.legend(figure)
-    caption = (
-        f"Posterior of predation mortality in model {book.title(variant)}, at the ages most eaten."
-    )
+    caption = f"Posterior of predation mortality in {book.model(variant)}, at the ages most eaten."
     book.figure(
         f"posterior_m2_{variant}", caption + _flag(book, variant), figure, "Line charts with bands"
     )

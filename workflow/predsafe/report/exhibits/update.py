@@ -151,7 +151,7 @@ def _bridge(book: Book) -> None:
     book.value("bridge.failed", failed.sum(), "Steps of the bridge that failed")
     if len(moves := steps["abc_change_t"].dropna()):
         most = moves.abs().idxmax()
-        book.value("bridge.largest", names[most].lower(), "Step that moves the ABC most")
+        book.value("bridge.largest", names[most], "Step that moves the ABC most")
         book.value("bridge.largest_t", moves[most], "Its effect", fmt.fixed(0, signed=True), "t")
     frame_table(
         book,

@@ -56,7 +56,7 @@ def _deviations(book: Book, variants: list[str]) -> None:
     charts.label(ax, "Year", "Log deviation", zero=False)
     charts.legend(figure)
     widest = rows[rows["variant"] == rows.groupby("variant")["m2_log_deviation"].std().idxmax()]
-    what = f"The deviation in model {book.title(widest['variant'].iloc[0])}"
+    what = f"The deviation in {book.model(widest['variant'].iloc[0])}"
     book.figure(
         "predation_deviations",
         "Yearly log deviations of predation mortality from its long-term level.",
@@ -127,7 +127,7 @@ def _mortality_at_age(book: Book, variants: list[str]) -> None:
     figure, (ax,) = charts.panels(height=2.5)
     charts.whiskers(ax, level.index, (prior * (1 - Z_95 * cv)).clip(0), prior * (1 + Z_95 * cv))
     ax.plot(level.index, prior, label="Given, with the prior's 95% range", **charts.pen(0, True))
-    ax.plot(level.index, estimated, label=f"Model {book.title(name)}", **charts.pen(1, True))
+    ax.plot(level.index, estimated, label=f"Estimated in {book.model(name)}", **charts.pen(1, True))
     charts.label(ax, "Age", "Natural mortality (per year)")
     charts.legend(figure)
     book.figure(

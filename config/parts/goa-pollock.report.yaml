@@ -1,0 +1,3 @@
+include: [gulf-pollock.report.yaml]
+report:
+  text: config/goa-pollock/text # Only an author can write the other parts, so they show as gaps.

@@ -1,0 +1,108 @@
+"""A table as HTML, with its column widths worked out here.
+
+Fixed widths spare the PDF engine from measuring every cell twice, and tell beforehand whether a
+table needs a landscape page.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from markupsafe import Markup
+
+from predsafe.report.markup import typeset
+
+Table = dict[str, Any]
+
+#: Widths in ems of the tables' type: of the text on an upright and on a landscape page.
+_UPRIGHT, _LANDSCAPE = 51.0, 76.0
+_PADDING = 1.15
+#: A column of words reads well from this width on, and may break a word that is longer.
+_WORDS = 14.0
+_GLYPHS = {**dict.fromkeys(" .,:;'()ijlftrI/-", 0.29), **dict.fromkeys("mwMW%", 0.82)}
+
+
+def _width(text: str) -> float:
+    return sum(_GLYPHS.get(letter, 0.62 if letter.isupper() else 0.53) for letter in text)
+
+
+def _needs(column: dict[str, Any]) -> tuple[float, float]:
+    """The least width at which a column reads well, and the width at which no cell wraps."""
+    header, body = column["header"], max(map(_width, set(column["cells"])))
+    heading = min(_WORDS, max(_width(header) / 2.4, *map(_width, header.split() or [""])))
+    least = min(body, _WORDS) if column["left"] else body
+    return max(least, heading) + _PADDING, max(body, heading, _width(header) / 1.7) + _PADDING
+
+
+def _widths(columns: list[dict[str, Any]], page: float) -> list[float]:
+    least, most = zip(*map(_needs, columns), strict=True)
+    if sum(most) <= page:
+        return [width + (page - sum(most)) / len(columns) for width in most]
+    given = max(0, page - sum(least)) / max(sum(most) - sum(least), 1e-9)
+    return [low + given * (high - low) for low, high in zip(least, most, strict=True)]
+
+
+def _folded(table: Table) -> list[dict[str, Any]]:
+    """A table's columns, repeated side by side if it is to be folded."""
+    height = math.ceil(len(table["columns"][0]["cells"]) / table["fold"])
+    return [
+        {
+            **column,
+            "cells": (column["cells"][start : start + height] + [""] * height)[:height],
+            "bold": [row - start for row in column["bold"]],
+            "head": position == 0,
+        }
+        for start in range(0, height * table["fold"], height)
+        for position, column in enumerate(table["columns"])
+    ]
+
+
+def is_wide(table: Table) -> bool:
+    """Whether a table needs a landscape page."""
+    return sum(_needs(column)[0] for column in _folded(table)) > _UPRIGHT
+
+
+def is_long(table: Table) -> bool:
+    """Whether a table is better broken across pages than kept whole."""
+    columns = _folded(table)
+    wordy = any(_needs(column)[1] > 2 * _WORDS for column in columns)
+    return len(columns[0]["cells"]) > (16 if wordy else 24 if is_wide(table) else 44)
+
+
+def table_html(table: Table, caption: Markup, link: Callable[[Markup], str]) -> Markup:
+    """A table with a header cell for every row and column. `link` wraps each cell with a number."""
+    columns = _folded(table)
+    page = _LANDSCAPE if is_wide(table) else _UPRIGHT
+    widths = _widths(columns, page)
+    kinds = [
+        ("l" * (column["left"] or column["head"]), "fold" * (column["head"] and at > 0))
+        for at, column in enumerate(columns)
+    ]
+    roomy = len(columns[0]["cells"]) <= 13
+    looks = _classes("dense" * (sum(widths) > page + 0.01), "roomy" * roomy)
+    html = [f"<table{looks}><caption>{caption}</caption><colgroup>"]
+    html += [f'<col style="width:{100 * width / sum(widths):.1f}%">' for width in widths]
+    html.append("</colgroup><thead><tr>")
+    for column, kind in zip(columns, kinds, strict=True):
+        html.append(f'<th scope="col"{_classes(*kind)}>{typeset(column["header"])}</th>')
+    html.append("</tr></thead><tbody>")
+    for row in range(len(columns[0]["cells"])):
+        html.append('<tr class="total">' if row in table["totals"] else "<tr>")
+        for position, (column, kind) in enumerate(zip(columns, kinds, strict=True)):
+            text = column["cells"][row]
+            content: str = typeset(text)
+            if not column["head"] and any(map(str.isdigit, text)):
+                content = link(Markup(content))
+            classes = _classes(*kind, "b" * (row in column["bold"]))
+            if position == 0:
+                html.append(f'<th scope="row"{classes}>{content}</th>')
+            else:
+                html.append(f"<td{classes}>{content}</td>")
+        html.append("</tr>")
+    html.append("</tbody></table>")
+    return Markup("".join(html))
+
+
+def _classes(*names: str) -> str:
+    joined = " ".join(filter(None, names))
+    return f' class="{joined}"' if joined else ""
