@@ -46,17 +46,18 @@ class _AsTyped(GenerateJsonSchema):
             plain | {"type": ["string", "number"]} if self._config.coerce_numbers_to_str else plain
         )
 
+    # A validator of short forms, such as one value for a list, accepts what no type says.
+
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
-        """A validator of short forms, such as one value for a list, accepts what no type says."""
-        plain = super().function_before_schema(schema)
-        keys = plain.get("properties", {})
-        if not keys:
-            return {}
-        return plain if "variants" in keys else plain | {"properties": _described_only(keys)}
+        of_model = schema["schema"]["type"].startswith("model")
+        return super().function_before_schema(schema) if of_model else {}
 
-
-def _described_only(keys: dict[str, Any]) -> dict[str, Any]:
-    return {key: {"description": given.get("description", "")} for key, given in keys.items()}
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        plain, model = super().model_schema(schema), schema["cls"]
+        validators = model.__pydantic_decorators__.model_validators.values()
+        if model is not Case and any(validator.info.mode == "before" for validator in validators):
+            del plain["type"]
+        return plain
 
 
 def schema() -> dict[str, Any]:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from predsafe.provenance.changes import compare_data, data_paths
-from predsafe.provenance.record import Record, Run, flatten
+from predsafe.provenance.previous import LABEL
+from predsafe.provenance.record import RECORD, Record, Run, flatten
 from predsafe.provenance.trace import printed
 from predsafe.provenance.verify import file_fault
 from predsafe.tables.store import read_table
@@ -55,11 +56,15 @@ def changed_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[tup
 
 
 def _inputs(record: Record) -> dict[str, str]:
-    """Checksums of the raw files and the author's text, each named with its source."""
+    """Checksums of the raw files and the author's text, each named with its source.
+
+    An earlier run's record stands for all the files of its archive.
+    """
+    archives = tuple(p.removesuffix(LABEL) for p in record.files if p.endswith(f"/{LABEL}"))
     return {
         (f"{file['source']['name']}, {path}" if file["source"] else path): file["sha256"]
         for path, file in record.files.items()
-        if file["role"] == "raw"
+        if file["role"] == "raw" and (path.endswith(RECORD) or not path.startswith(archives))
     }
 
 
@@ -106,7 +111,7 @@ def _values(old: Run, new: Run) -> list[str]:
         versions.append({name: read_table(run.locate(path)) for name, path in differing.items()})
     changes, revisions = compare_data(*versions)
     lines = [
-        f"{row['change']}: {_name(row, row['years'])} ({row['values']:,} values)"
+        f"{row['change']}: {_name(row, row['years'])} (values: {row['values']:,})"
         for row in changes.to_dict("records")
     ]
     for row in revisions.head(MOST_REVISIONS).to_dict("records"):

@@ -40,7 +40,7 @@ def export(run: Run, target: Path) -> None:
 def _describe(run: Run) -> ROCrate:
     record, crate = run.record, ROCrate()
 
-    def context(identifier: str, kind: str, **properties: Any) -> ContextEntity:
+    def context(identifier: str, kind: str, /, **properties: Any) -> ContextEntity:
         given = {key: value for key, value in properties.items() if value not in (None, [])}
         return crate.add(ContextEntity(crate, identifier, {"@type": kind, **given}))
 

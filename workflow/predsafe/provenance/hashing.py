@@ -99,7 +99,7 @@ def _source_of(module: str, package: Path) -> Path | None:
 def _imports_of(file: Path, package: Path) -> tuple[str, ...]:
     text = file.read_text(encoding="utf-8")
     modules = []
-    if "import_module(" in text:  # It finds modules by name: count all in and below its folder.
+    if re.search(r"import_module\(", text):  # It finds modules by name: count all in its folder.
         for other in file.parent.rglob("*.py"):
             modules.append(".".join(other.relative_to(package.parent).with_suffix("").parts))
     for parent, names, plain in _IMPORT.findall(text):

@@ -110,7 +110,8 @@ def _refuse_changed(inputs: dict[str, str]) -> None:
 def _warn_of_undeclared_keys(request: Request) -> None:
     declared = {"case", *(key.partition(".")[0] for key in request.keys)}
     if declared & {"variant", "variants"}:
-        declared |= {"year", "model", "variants"}
+        # A model asks only whether there is a predation index, and that shows in its inputs.
+        declared |= {"year", "model", "variants", "predation_index"}
     if undeclared := sorted(_WatchedCase.keys_read - declared):
         logger.warning(
             "The rule %s reads settings that it does not declare (%s): changing them will not "

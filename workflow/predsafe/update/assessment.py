@@ -38,7 +38,7 @@ class Assessment:
     @property
     def model_settings(self) -> dict[str, Any]:
         """The variant's settings, without those that move no estimate by themselves."""
-        idle = ("last_year", "start_from")
+        idle = ("last_year", "start_from", "title")
         return {key: value for key, value in self.summary["settings"].items() if key not in idle}
 
     @property

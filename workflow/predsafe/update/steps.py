@@ -68,7 +68,10 @@ def plan(previous: Assessment, current: Assessment, new_code: bool) -> list[Step
         tables = dict(steps[-1].data)
         for data in group:
             tables |= _swapped(data, tables, current.data)
-        add(group[0].labels(), data=tables, added=added)
+        labels = group[0].labels()
+        if set(changed_cells(group[0], start_data, current.data)["change"]) == {"revised"}:
+            labels["what"] += " (revised)"
+        add(labels, data=tables, added=added)
     if previous.model_settings != current.model_settings:
         add(named("model", "model settings"), model_settings=current.model_settings)
     if previous.rule_settings != current.rule_settings:
