@@ -64,7 +64,11 @@ def simulated_stock():
 def subject():
     settings = ModelSettings(
         species={"dab": {"initial": {"recruits": "mean", "deviation_sd": 1}}},
-        fleets={fleet: {"selectivity": {"form": "flat"}} for fleet in SURVEYS},
+        fleets={
+            "sonar": {"selectivity": {"form": "flat"}},
+            "seine": {"selectivity": {"form": "flat"}},
+            "nets": {"selectivity": {"rise": {"log_slope": {"value": 0, "estimate": False}}}},
+        },
     )
     model = build_model(simulated_stock(), settings)
     base = fit(model)
@@ -120,6 +124,15 @@ def test_a_profile_agrees_with_the_standard_error_and_its_components_add_up(subj
     nll = results.tables["profiles"].pivot(index="value", columns="component", values="nll")
     assert len(nll) == 15
     np.testing.assert_allclose(nll.drop(columns="total").sum(axis=1), nll.total)
+
+
+def test_a_parameter_that_the_fit_holds_fixed_can_be_profiled(subject):
+    slope = {"parameter": "nets_rise_log_slope", "values": [0.5, -0.5, 0]}
+    results = check("profiles", subject, profiles={"slope": slope})
+    rise = results.tables["profiles_fits"].objective - subject.base.objective
+    assert rise[1] == pytest.approx(0, abs=1e-8) and min(rise[0], rise[2]) > 10
+    with pytest.raises(UserError, match="Give `values`"):
+        check("profiles", subject, profiles={"slope": {**slope, "values": None}})
 
 
 def test_the_interval_of_a_parabola_is_exact_and_open_where_the_grid_ends():

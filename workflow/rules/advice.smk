@@ -36,7 +36,7 @@ rule project_community:
     output:
         **targets.multispecies_outputs(CASE.case, "{variant}"),
     params:
-        stage("multispecies.project_community", "variant", "predation_index.method", "advice", "seed"),
+        stage("multispecies.project_community", "variant", "advice", "seed"),
     log:
         LOGS + "/project_community/{variant}.log",
     resources:

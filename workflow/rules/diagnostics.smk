@@ -51,7 +51,9 @@ for _name, _checks, _variants in check_rules():
         params:
             stage(
                 "diagnostics.check_fit",
-                *("variant", "predation_index.method", "advice.species", "seed"),
+                "variant",
+                "advice.species",
+                "seed",
                 *(CHECKS[check][1] for check in _checks),
             ),
             checks=_checks,
