@@ -14,6 +14,7 @@ sources:
   halibut_share:
     url: https://raw.githubusercontent.com/grantdadams/GOAceattle/77f5831d70e4a7702f980159d016ee0f85a574cd/Data/Halibut_area3_dist_age5plus.csv
     sha256: "d08677208cfc672e48bc7deb27e7a52c9f1af505436e601641b6075b0f57e918"
+    columns: {share: Region 3}
     title: Share of the coastwide halibut stock in Region 3
     period: 1993-2018
     <<: *adams

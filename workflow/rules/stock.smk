@@ -4,11 +4,7 @@ STOCK_SOURCES = [name for name in CASE.stock.source_names() if name in CASE.sour
 
 rule assemble_stock_tables:
     input:
-        sources=[
-            path.as_posix()
-            for name in STOCK_SOURCES
-            for path in CASE.sources[name].files(CASE.case, name)
-        ],
+        sources=source_files(*STOCK_SOURCES),
         survey=[
             f"{PROCESSED}/survey/{table}.csv"
             for table in ("fleets", "index", "compositions", "weights")

@@ -29,8 +29,8 @@ class AssessedPredator(Section):
     )
     area_share: Name | None = Field(
         None,
-        description="Source: a table of year and the share of its numbers that live in the "
-        "stock's area. Earlier years take the mean. Default: all of them do.",
+        description="Source: a table of `year` and the `share` of its numbers that live in the "
+        "stock's area. Other years take the mean. Default: all of them do.",
     )
     first_age: int | None = Field(None, ge=0, description="Leave out younger predators.")
     plus_age: int | None = Field(None, ge=0, description="Pool older predators into this age.")
@@ -79,6 +79,9 @@ class SmsSources(Section):
         min_length=2, description="The run's species, in the order of their numbers."
     )
 
+    def source_names(self) -> list[str]:
+        return [self.predators, self.stomachs, self.length_keys]
+
 
 class StockSettings(Section):
     """How the stock's tables are assembled."""
@@ -86,8 +89,8 @@ class StockSettings(Section):
     source: Name = Field("assessment", description="The source that holds the stock's data.")
     format: StockFormat = Field(
         "auto",
-        description="Its format (docs/stock-tables.md). `auto` reads a single text file as "
-        "`authors`, an .rda file as `rceattle`, and anything else as `tidy`.",
+        description="Its format (docs/stock-tables.md). `auto` reads files or sheets named after "
+        "the tables as `tidy`, an .rda file as `rceattle`, and any other single file as `authors`.",
     )
     species_names: dict[Label, Name] = Field(
         {}, description="New names for the source's species, by their old ones."
@@ -125,6 +128,9 @@ class StockSettings(Section):
             raise ValueError(f"{', '.join(sorted(twice))}: both assessed and counted; keep one.")
         return self
 
+    def external_predators(self) -> dict[str, AssessedPredator | CountedPredator]:
+        return {**self.assessed_predators, **self.counted_predators}
+
     def stomach_tables(self) -> list[str]:
         """`from_stomachs`, with the stomach counts that go with the prey lengths."""
         counts = ["prey_length_stomachs"] if "prey_lengths" in self.from_stomachs else []
@@ -134,7 +140,7 @@ class StockSettings(Section):
         """Every source that the stock is made from."""
         names = [self.source, self.single_species_source]
         if self.sms:
-            names += [self.sms.predators, self.sms.stomachs, self.sms.length_keys]
-        for predator in (self.assessed_predators | self.counted_predators).values():
+            names += self.sms.source_names()
+        for predator in self.external_predators().values():
             names += predator.source_names()
         return list(dict.fromkeys(name for name in names if name))

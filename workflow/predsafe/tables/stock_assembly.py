@@ -54,8 +54,6 @@ def _gather(
     with collecting(problems):
         files = source_files(case, root)
         given = read_main_source(case, files, problems, ledger)
-        if given is None:
-            return None
         unread = [table for table, rows in given.items() if rows is None]
         tables = {table: located(table, given.get(table)) for table in COLUMNS}
         _rename(tables, case.stock, problems)

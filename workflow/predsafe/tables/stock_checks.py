@@ -82,7 +82,7 @@ class _Checks:
             first = each.iloc[0]
             key = ", ".join(f"{k} {first[k]}" for k in KEYS[table] if not pd.isna(first[k]))
             text = f"{what.replace('{}', str(first[column]))} ({table}: {key})"
-            lines = tuple(int(line) for line in each["row"].dropna())
+            lines = tuple(sorted({int(line) for line in each["row"].dropna()}))
             self.problems.add(
                 Problem(str(file), text, remedy, rows=lines, column=column, warning=warn)
             )

@@ -1,27 +1,27 @@
 """Read the sources that a case's `stock` section names, whatever their format."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 from predsafe.config.case import Case
-from predsafe.config.stock import StockFormat
+from predsafe.config.stock import AssessedPredator, StockFormat, StockSettings
 from predsafe.errors import UserError
 from predsafe.tables.ledger import Ledger
-from predsafe.tables.opening import read_text
+from predsafe.tables.opening import parts
 from predsafe.tables.problems import Problem, Problems, TableError
-from predsafe.tables.stock import Stock
 from predsafe.tables.stock_tidy import located, read_tidy, table_named
 from predsafe.tables.upstream.authors import read_authors_file
 from predsafe.tables.upstream.external import assessed_predator, counted_predator
+from predsafe.tables.upstream.files import Input, read_numbers_text
 from predsafe.tables.upstream.mlmak import read_mlmak
 from predsafe.tables.upstream.mlmak_report import read_mlmak_report
 from predsafe.tables.upstream.rceattle import read_rceattle
 from predsafe.tables.upstream.sms import read_sms
 
-Files = Mapping[str, list[Path]]
+Files = Mapping[str, list[Input]]
 
 
 @contextmanager
@@ -35,64 +35,64 @@ def collecting(problems: Problems) -> Iterator[None]:
         problems.add(Problem("", str(error), ""))
 
 
-def source_files(case: Case, root: Path) -> dict[str, list[Path]]:
+def source_files(case: Case, root: Path) -> Files:
     """The files of each source that the stock is made from."""
     files = {}
     for name in case.stock.source_names():
         if name not in case.sources or not case.sources[name].present:
             raise UserError(f"The stock needs the source `{name}`. Add it under `sources`.")
-        files[name] = [root / path for path in case.sources[name].files(case.case, name)]
+        source = case.sources[name]
+        files[name] = [Input(root / path, source) for path in source.files(case.case, name)]
         if not files[name]:
             raise UserError(f"The folder of the source `{name}` is empty. Put its files there.")
     return files
 
 
 def format_of(declared: StockFormat, paths: list[Path]) -> StockFormat:
-    """The format, by the file's name unless it is declared."""
+    """The format that is declared, or else the one that the names of the files suggest."""
     if declared != "auto":
         return declared
-    if len(paths) == 1 and not table_named(paths[0].name):
-        suffixes = {suffix.lower() for suffix in paths[0].suffixes}
-        if suffixes & {".rda", ".rdata"}:
-            return "rceattle"
-        if not suffixes & {".xlsx", ".xlsm"} and suffixes != {".zip"}:
-            return "authors"
-    return "tidy"
+    if len(paths) > 1 or table_named(paths[0].name):
+        return "tidy"
+    if paths[0].suffix.lower() in (".rda", ".rdata"):
+        return "rceattle"
+    return "tidy" if any(map(table_named, parts(paths[0]))) else "authors"
 
 
 def read_main_source(
     case: Case, files: Files, problems: Problems, ledger: Ledger
-) -> dict[str, pd.DataFrame | None] | None:
-    """The source's tables with `file` and `row`. None stands for what could not be read."""
+) -> Mapping[str, pd.DataFrame | None]:
+    """The source's tables with `file` and `row`. None stands for a table that cannot be read."""
     name = case.stock.source
-    paths = files[name]
+    paths = [given.path for given in files[name]]
     form = format_of(case.stock.format, paths)
     if form == "tidy":
         return read_tidy(paths, case.sources[name], problems, ledger)
-    with collecting(problems):
-        stock = _read_upstream(form, case, files, ledger)
-        label = (paths[0] if len(paths) == 1 else paths[0].parent).as_posix()
-        for table, rows in stock.tables():
-            if len(rows) and form != "mlmak_report":  # which counts its own files' rows
-                ledger.read(table, len(rows))
-        return {table: located(table, rows, label) for table, rows in stock.tables()}
-    return None
+    tables = dict(_read_upstream(form, case.stock, files, ledger))
+    for table, rows in tables.items():
+        if len(rows) and form not in ("mlmak_report", "sms"):  # whose files' rows are counted
+            ledger.read(table, len(rows))
+    label = (paths[0] if len(paths) == 1 else paths[0].parent).as_posix()
+    return {table: located(table, rows, label) for table, rows in tables.items()}
 
 
-def _read_upstream(form: StockFormat, case: Case, files: Files, ledger: Ledger) -> Stock:
-    settings = case.stock
+def _read_upstream(
+    form: StockFormat, settings: StockSettings, files: Files, ledger: Ledger
+) -> Iterable[tuple[str, pd.DataFrame]]:
     if form == "mlmak_report":
-        return read_mlmak_report(files[settings.source], ledger)
+        return read_mlmak_report(files[settings.source], ledger).tables()
     if settings.sms:
-        others = {name: paths[0] for name, paths in files.items()}
-        return read_sms(files[settings.source], settings.sms, others, ledger)
-    path = _single(files, settings.source)
+        others = {name: _single(files, name) for name in settings.sms.source_names()}
+        return read_sms(files[settings.source], settings.sms, others, ledger).tables()
+    given = _single(files, settings.source)
     if form == "rceattle":
         second = settings.single_species_source
-        return read_rceattle(path, ledger, _single(files, second) if second else None)
-    text = read_text(path, case.sources[settings.source].encoding, ledger)
-    reader = read_mlmak if form == "mlmak" else read_authors_file
-    return reader(text, path.as_posix(), ledger)
+        total = _single(files, second).path if second else None
+        return read_rceattle(given.path, ledger, total).tables()
+    text, label = read_numbers_text(given, ledger), given.path.as_posix()
+    if form == "mlmak":
+        return read_mlmak(text, label, ledger).tables()
+    return read_authors_file(text, label, ledger).items()
 
 
 def read_external_predators(
@@ -100,21 +100,19 @@ def read_external_predators(
 ) -> list[dict[str, pd.DataFrame]]:
     """The tables of each external predator, with the file that they came from."""
     settings, found = case.stock, []
-    for name, predator in (settings.assessed_predators | settings.counted_predators).items():
+    for name, predator in settings.external_predators().items():
         with collecting(problems):
             own = {source: _single(files, source) for source in predator.source_names()}
-            if name in settings.assessed_predators:
-                rows = assessed_predator(
-                    name, settings.assessed_predators[name], own, years, ledger
-                )
+            if isinstance(predator, AssessedPredator):
+                rows = assessed_predator(name, predator, own, years, ledger)
             else:
-                rows = counted_predator(name, settings.counted_predators[name], own, years, ledger)
-            label = next(iter(own.values())).as_posix()
+                rows = counted_predator(name, predator, own, years, ledger)
+            label = next(iter(own.values())).path.as_posix()
             found.append({table: located(table, each, label) for table, each in rows.items()})
     return found
 
 
-def _single(files: Files, name: str) -> Path:
+def _single(files: Files, name: str) -> Input:
     if len(files[name]) != 1:
         raise UserError(f"The source `{name}` has {len(files[name])} files. Give just one.")
     return files[name][0]

@@ -14,11 +14,21 @@ import pandas as pd
 
 from predsafe.errors import UserError
 from predsafe.tables.ledger import Ledger
-from predsafe.tables.stock import Stock, long_table
-from predsafe.tables.upstream.numbers import Cursor, Integers, LayoutError, Numbers, split_numbers
+from predsafe.tables.problems import TableError
+from predsafe.tables.stock import long_table
+from predsafe.tables.upstream.numbers import (
+    Cursor,
+    Integers,
+    LayoutError,
+    Numbers,
+    split_numbers,
+    stray_words,
+)
 
 TONNES_PER_UNIT = 1e6
 FISH_PER_UNIT = 1e9
+_UNIT_NAMES = {TONNES_PER_UNIT: "million tonnes", FISH_PER_UNIT: "billions of fish"}
+_LARGEST_INDEX = 1000
 END_MARK = -999
 #: What the things that the file only numbers are called, unless the configuration renames them.
 SPECIES = "pollock"
@@ -28,7 +38,7 @@ FLEETS = ("fishery", "shelikof", "trawl", "adfg", "age1", "age2", "summer")
 
 @dataclass(frozen=True)
 class Layout:
-    """Which of the optional blocks a file has."""
+    """Which of the optional blocks a file has, in the order in which they come."""
 
     retired_index: bool
     third_survey_pooling: bool
@@ -43,20 +53,25 @@ class Layout:
         return ", ".join(present).replace("_", " ") or "none"
 
 
-def read_authors_file(text: str, file: str, ledger: Ledger) -> Stock:
-    """The stock in the text of a data file. `file` names it in messages."""
+def read_authors_file(text: str, file: str, ledger: Ledger) -> dict[str, pd.DataFrame]:
+    """The stock's tables in the text of a data file, each value with its line as `row`."""
     numbers = split_numbers(text)
-    readings, failures = [], []
+    if stray := stray_words(text, numbers, file):
+        raise TableError(stray)
+    readings = []
+    failures: dict[tuple[bool, ...], LayoutError] = {}  # by the choices that led to each
     for flags in product((False, True), repeat=len(fields(Layout))):
+        if any(flags[: len(choices)] == choices for choices in failures):
+            continue
         reading = _Reading(numbers, Layout(*flags))
         try:
             reading.read()
         except LayoutError as failure:
-            failures.append(failure)
+            failures[flags[: reading.choices_made]] = failure
         else:
             readings.append(reading)
     if not readings:
-        furthest = max(failures, key=lambda failure: failure.reached)
+        furthest = max(failures.values(), key=lambda failure: failure.reached)
         raise UserError(
             f"{file}, {furthest} Check that block against the counts above it; "
             "docs/stock-tables.md gives the order of the blocks."
@@ -67,7 +82,7 @@ def read_authors_file(text: str, file: str, ledger: Ledger) -> Stock:
             f"{file} can be read in more than one way, with these optional blocks: {choices}. "
             "Give the data as tidy tables instead (docs/stock-tables.md)."
         )
-    return readings[0].stock(file, ledger)
+    return readings[0].tables(file, ledger)
 
 
 class _Reading:
@@ -76,12 +91,13 @@ class _Reading:
     def __init__(self, numbers: Numbers, layout: Layout) -> None:
         self.cursor = Cursor(numbers)
         self.layout = layout
+        self.choices_made = 0
         self.blocks: list[tuple[str, str, np.ndarray, dict[str, np.ndarray], dict]] = []
-        self.weights: dict[str, np.ndarray] = {}
+        self.weights: dict[str, tuple[np.ndarray, Integers]] = {}
         self.timing: dict[str, float] = {}
 
     def read(self) -> None:
-        cursor, layout = self.cursor, self.layout
+        cursor = self.cursor
         first, last = cursor.whole("first and last year", 2, low=1800, high=2500)
         youngest, oldest = cursor.whole("first and last age", 2, high=200)
         if last <= first or oldest <= youngest:
@@ -92,23 +108,23 @@ class _Reading:
         self.key_of = {fishery: 0, first_survey: 2, second: 1, third: 1, last_survey: 1}
 
         self._fishery(fishery)
-        if layout.retired_index:
+        if self._has("retired_index"):
             self._index("retired", TONNES_PER_UNIT, table="retired")
         self._survey(first_survey)
         self._survey(second)
-        self._survey(third, pooling=layout.third_survey_pooling)
-        if layout.recruit_indices:
+        self._survey(third, pooling=self._has("third_survey_pooling"))
+        if self._has("recruit_indices"):
             for fleet in (age1, age2):
                 self._index(fleet, FISH_PER_UNIT)
                 self.timing[fleet] = 0.0
         self._survey(last_survey, steps=False)
         self._keys()
         self._biology(population=second, spawning=first_survey)
-        if layout.projection_figures:
+        if self._has("projection_figures"):
             cursor.take("target fishing mortalities", 5, low=0, high=10)
             for figure in ("B40%", "log mean recruitment", "variance of log recruitment"):
                 cursor.take(figure, 1, low=END_MARK + 1)
-        if layout.covariate:
+        if self._has("covariate"):
             years = self._years("covariate", at_least=1)
             values = cursor.take("covariate values", len(years), low=END_MARK + 1)
             self._add("covariates", "value", values, {"year": years}, covariate=COVARIATE)
@@ -117,10 +133,15 @@ class _Reading:
         if cursor.left:
             raise cursor.fail("end of the file", f"{cursor.left} more values follow the last block")
 
+    def _has(self, block: str) -> bool:
+        self.choices_made += 1
+        return bool(getattr(self.layout, block))
+
     def _add(
         self, table: str, column: str, values: np.ndarray, axes: dict, **others: object
     ) -> None:
-        self.blocks.append((table, column, values, axes, others))
+        """Keep values for a table. Unless `row` is given, they are the block last taken."""
+        self.blocks.append((table, column, values, axes, {"row": self.cursor.lines_taken} | others))
 
     def _years(self, block: str, at_least: int = 0) -> Integers:
         count = self.cursor.count(f"{block}: number of years", at_least, len(self.years))
@@ -128,8 +149,9 @@ class _Reading:
 
     def _fishery(self, fleet: str) -> None:
         catch = self.cursor.take(f"{fleet} catch", len(self.years), low=0)
+        others = {"fleet": fleet, "row": self.cursor.lines_taken}
         log_sd = self.cursor.take(f"{fleet} catch: log SD", len(self.years), low=0, high=10)
-        self._add("catch", "catch_t", catch, {"year": self.years}, fleet=fleet, log_sd=log_sd)
+        self._add("catch", "catch_t", catch, {"year": self.years}, log_sd=log_sd, **others)
         samples = self._samples(fleet, pooling=True)
         self._steps(fleet, "selectivity")
         self._proportions_and_weights(fleet, samples)
@@ -146,9 +168,11 @@ class _Reading:
 
     def _index(self, fleet: str, scale: float, table: str = "index") -> None:
         years = self._years(f"{fleet} index")
-        values = self.cursor.take(f"{fleet} index: values", len(years), low=0)
+        block = f"{fleet} index: values, in {_UNIT_NAMES[scale]}"
+        values = self.cursor.take(block, len(years), low=0, high=_LARGEST_INDEX)
+        others = {"fleet": fleet, "row": self.cursor.lines_taken}
         log_sd = self.cursor.take(f"{fleet} index: log SD", len(years), low=0, high=100)
-        self._add(table, "value", values * scale, {"year": years}, fleet=fleet, log_sd=log_sd)
+        self._add(table, "value", values * scale, {"year": years}, log_sd=log_sd, **others)
 
     def _steps(self, fleet: str, process: str) -> None:
         sd = self.cursor.take(f"{fleet} {process} step SD", len(self.years) - 1, low=0, high=100)
@@ -185,24 +209,24 @@ class _Reading:
 
     def _weights(self, use: str) -> None:
         shape = len(self.years), len(self.ages)
-        self.weights[use] = self.cursor.take(f"{use} weight at age", *shape, low=0)
+        weights = self.cursor.take(f"{use} weight at age", *shape, low=0)
+        self.weights[use] = weights, self.cursor.lines_taken
 
     def _keys(self) -> None:
         ages = self.ages
         error = self.cursor.take("ageing error", len(ages), len(ages), low=0, high=1)
         axes = {"true_age": ages, "observed_age": ages}
         self._add("ageing_error", "proportion", error, axes, species=SPECIES)
-        keys = [
-            self.cursor.take(f"age-to-length matrix {number}", len(ages), bins, low=0, high=1)
-            for number, bins in enumerate(self.bins, start=1)
-        ]
-        for fleet, number in self.key_of.items():
-            axes = {"age": ages, "bin": np.arange(1, self.bins[number] + 1)}
-            self._add("length_keys", "proportion", keys[number], axes, species=SPECIES, use=fleet)
+        for number, bins in enumerate(self.bins):
+            block = f"age-to-length matrix {number + 1}"
+            key = self.cursor.take(block, len(ages), bins, low=0, high=1)
+            axes = {"age": ages, "bin": np.arange(1, bins + 1)}
+            for fleet in (fleet for fleet, own in self.key_of.items() if own == number):
+                self._add("length_keys", "proportion", key, axes, species=SPECIES, use=fleet)
 
     def _biology(self, population: str, spawning: str) -> None:
         ages = len(self.ages)
-        if self.layout.population_weights:
+        if self._has("population_weights"):
             self._weights("population")
             self._weights("spawning")
             self.cursor.take("former maturity", ages, low=0, high=1)
@@ -214,14 +238,14 @@ class _Reading:
         if self.layout.population_weights:
             self.cursor.take("projection weights", 4, ages, low=0)
 
-    def stock(self, file: str, ledger: Ledger) -> Stock:
+    def tables(self, file: str, ledger: Ledger) -> dict[str, pd.DataFrame]:
         fishery, *_, age1, age2, _ = FLEETS
         tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
         for table, column, values, axes, others in self.blocks:
             tables[table].append(long_table(values, column, **axes).assign(**others))
-        for use, weights in self.weights.items():
+        for use, (weights, lines) in self.weights.items():
             rows = long_table(weights, "weight_kg", year=self.years, age=self.ages)
-            tables["weights"].append(rows.assign(species=SPECIES, use=use))
+            tables["weights"].append(rows.assign(species=SPECIES, use=use, row=lines))
         extent = {
             "species": SPECIES,
             "first_year": self.years[0],
@@ -244,5 +268,10 @@ class _Reading:
             ledger.note(f"{file} reads to its end, but not line by line. {self.cursor.slip}")
         for retired in tables.pop("retired", []):
             ledger.read("retired_index", len(retired))
-            ledger.drop("retired_index", retired, "a series that the assessment no longer fits")
-        return Stock.of(species=pd.DataFrame([extent]), fleets=pd.DataFrame(fleets), **tables)
+            ledger.drop(
+                "retired_index",
+                retired.assign(file=file),
+                "a series that the assessment no longer fits",
+            )
+        tables.update(species=[pd.DataFrame([extent])], fleets=[pd.DataFrame(fleets)])
+        return {table: pd.concat(pieces, ignore_index=True) for table, pieces in tables.items()}

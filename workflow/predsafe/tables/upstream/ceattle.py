@@ -34,7 +34,7 @@ def by_age(wide: pd.DataFrame, leading: int, value: str, ages: range) -> pd.Data
 
 
 def diet_rows(diet: pd.DataFrame, names: Mapping[int, str]) -> pd.DataFrame:
-    """The stock's `diet` from CEATTLE's, for the species numbered in `names`; zeros are left out."""
+    """The stock's `diet` from CEATTLE's, for the species numbered in `names`, without zeros."""
     share = diet["Stomach_proportion_by_weight"].astype(float)
     eaten = diet[(share > 0) & diet["Pred"].isin(list(names)) & diet["Prey"].isin(list(names))]
     return pd.DataFrame(

@@ -1,5 +1,6 @@
 """External predators: numbers, weights, rations and diets that enter a model as known."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,23 +10,31 @@ from scipy.sparse.csgraph import connected_components
 
 from predsafe.config.stock import AssessedPredator, CountedPredator
 from predsafe.errors import UserError
+from predsafe.tables.layout import Column
 from predsafe.tables.ledger import Ledger
+from predsafe.tables.opening import read_text
 from predsafe.tables.upstream.ceattle import by_age, diet_rows, rations
-from predsafe.tables.upstream.files import read_columns, read_r_object, read_sheets, read_wide
+from predsafe.tables.upstream.files import Input, read_columns, read_r_object, read_sheets
 
 Tables = dict[str, pd.DataFrame]
 
 _SHEETS = ("control", "bioenergetics_control", "NByageFixed", "wt", "Pyrs", "env_data", "UobsWtAge")
+_COUNTS = (
+    Column("region", "text"),
+    Column("site", "text"),
+    Column("year", "integer"),
+    Column("count", "number", blank=True),
+)
 
 
 def assessed_predator(
-    name: str, settings: AssessedPredator, files: Mapping[str, Path], years: range, ledger: Ledger
+    name: str, settings: AssessedPredator, files: Mapping[str, Input], years: range, ledger: Ledger
 ) -> Tables:
     """The `predators`, `rations` and `diet` rows of a species in a CEATTLE workbook.
 
     Years beyond the predator's assessment repeat its nearest year.
     """
-    path = files[settings.workbook]
+    path = files[settings.workbook].path
     sheets = read_sheets(path, _SHEETS)
     control, energetics = (sheets[sheet].set_index("Object") for sheet in _SHEETS[:2])
     _require([settings.species, *settings.prey], list(control.columns), "species", path)
@@ -71,10 +80,11 @@ def _require(wanted: list[str], present: list[str], what: str, path: Path) -> No
         )
 
 
-def _area_share(name: str, path: Path, years: pd.Series, ledger: Ledger) -> pd.Series:
-    shares = read_wide(path).rename(index=lambda year: int(float(year))).iloc[:, 0]
-    if not shares.between(0, 1).all():
-        raise UserError(f"{path}: each year's share must be a number from 0 to 1.")
+def _area_share(name: str, given: Input, years: pd.Series, ledger: Ledger) -> pd.Series:
+    columns = Column("year", "integer"), Column("share", "number", minimum=0, maximum=1)
+    shares = read_columns(given, columns, ledger).set_index("year")["share"]
+    if shares.index.has_duplicates:
+        raise UserError(f"{given.path} lists a year twice. Keep one share for each year.")
     lacking = pd.DataFrame({"year": sorted(set(years) - set(shares.index))})
     ledger.fill(
         "predators",
@@ -125,7 +135,7 @@ def _repeat_nearest_year(rows: pd.DataFrame, years: range, ledger: Ledger) -> pd
 
 
 def counted_predator(
-    name: str, settings: CountedPredator, files: Mapping[str, Path], years: range, ledger: Ledger
+    name: str, settings: CountedPredator, files: Mapping[str, Input], years: range, ledger: Ledger
 ) -> Tables:
     """The `predators`, `rations` and `diet` rows of a predator with no ages: one class, age 1.
 
@@ -144,14 +154,11 @@ def counted_predator(
         "no usable count; interpolated on the log scale, or held level beyond the counts",
     )
 
-    rates_path, diet_path = files[settings.ecopath_rates], files[settings.ecopath_diet]
-    rates, matrix = read_wide(rates_path, ["QB"]), read_wide(diet_path)
-    _require([settings.group], list(rates["QB"].dropna().index), "consumer", rates_path)
-    _require([settings.group], list(matrix.columns), "predator", diet_path)
-    _require(list(settings.prey), list(matrix.index), "prey", diet_path)
-    shares = matrix[settings.group].groupby(settings.prey).sum()
+    rates = _ecopath_column(files[settings.ecopath_rates], "QB", [settings.group], ledger)
+    eaten = _ecopath_column(files[settings.ecopath_diet], settings.group, [*settings.prey], ledger)
+    shares = eaten.groupby(settings.prey).sum()
     diet = pd.DataFrame({"prey": shares.index, "proportion": shares.to_numpy()})
-    ration_kg = rates["QB"][settings.group] * settings.weight_kg
+    ration_kg = rates[settings.group] * settings.weight_kg
     return {
         "predators": rows,
         "rations": rows.assign(ration_kg=ration_kg),
@@ -159,24 +166,35 @@ def counted_predator(
     }
 
 
-def _read_counts(path: Path, settings: CountedPredator, ledger: Ledger) -> pd.DataFrame:
+def _ecopath_column(given: Input, column: str, groups: list[str], ledger: Ledger) -> pd.Series:
+    """One column of an Ecopath table, by group. Each of `groups` must have a value in it."""
+    # Not for the general reader, which takes a group that nothing eats for a stray line of text.
+    text = read_text(given.path, given.source.encoding, ledger)
+    try:
+        table = pd.read_csv(io.StringIO(text), index_col=0)
+        _require([column], list(table.columns), "column", given.path)
+        values = table[column].astype(float).dropna()
+    except ValueError as error:
+        raise UserError(f"{given.path}: {error}. Give the table as Rpath writes it.") from None
+    _require(groups, list(values.index), f"value under '{column}' for a group", given.path)
+    return values
+
+
+def _read_counts(given: Input, settings: CountedPredator, ledger: Ledger) -> pd.DataFrame:
+    path = given.path
     if path.suffix.lower() in (".rda", ".rdata"):
         counts = pd.DataFrame(read_r_object(path)).rename(columns=lambda name: str(name).lower())
-        _require(["region", "site", "year", "count"], list(counts.columns), "column", path)
+        _require([column.name for column in _COUNTS], list(counts.columns), "column", path)
+        ledger.read(path.name, len(counts))
     else:
-        counts = read_columns(path, text=["region", "site"], numbers=["year", "count"])
-    ledger.read("site_counts", len(counts))
+        counts = read_columns(given, _COUNTS, ledger)
     _require(settings.regions, sorted(set(counts["region"])), "region", path)
-
-    def keep(wanted: pd.Series, reason: str) -> pd.DataFrame:
-        ledger.drop("site_counts", counts[~wanted], reason)
-        return counts[wanted]
-
     if settings.regions:
-        counts = keep(counts["region"].isin(settings.regions), "in another region")
-    counts = keep(counts["count"].astype(float) >= 0, "no count")
-    sites = counts.groupby("year")["site"].transform("nunique")
-    counts = keep(sites >= settings.min_sites, "too few sites were counted in that year")
+        wanted = counts["region"].isin(settings.regions)
+        counts = ledger.keep(path.name, counts, wanted, "in another region")
+    counts = ledger.keep(path.name, counts, counts["count"].astype(float) >= 0, "no count")
+    enough = counts.groupby("year")["site"].transform("nunique") >= settings.min_sites
+    counts = ledger.keep(path.name, counts, enough, "too few sites were counted in that year")
     if not counts["count"].sum() > 0:
         raise UserError(f"{path}: no counts are left. Lower min_sites, or choose other regions.")
     return counts

@@ -1,67 +1,71 @@
 """The kinds of file in which other programs publish their inputs."""
 
-import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from predsafe.config.sources import Source
 from predsafe.errors import UserError
 from predsafe.tables.layout import Column, Layout
-from predsafe.tables.opening import read_text
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.opening import open_workbook, parts, payloads, read_text
 from predsafe.tables.problems import Problems
 from predsafe.tables.reader import read_files
 
 
-def read_columns(
-    path: Path, text: Sequence[str], numbers: Sequence[str], optional: Sequence[str] = ()
-) -> pd.DataFrame:
-    """The named columns of a table, with `file` and `row`. Optional ones are text."""
-    columns = (
-        *(Column(name, "text") for name in text),
-        *(Column(name, "number", blank=True) for name in numbers),
-        *(Column(name, "text", required=False) for name in optional),
-    )
+class Input(NamedTuple):
+    """One file, and the source that says how to read it."""
+
+    path: Path
+    source: Source
+
+
+def read_columns(given: Input, columns: Iterable[Column], ledger: Ledger) -> pd.DataFrame:
+    """Some columns of a table in any format, with `file` and `row`."""
     problems = Problems()
-    rows = read_files([path], Layout(path.stem, columns), problems)
+    layout = Layout(given.path.name, tuple(columns))
+    rows = read_files([given.path], layout, problems, given.source, ledger)
     problems.raise_if_any()
     assert rows is not None
+    for warning in problems:
+        ledger.note(str(warning))
     return rows
 
 
-def read_spaced_or_table(path: Path) -> pd.DataFrame:
-    """The cells, as text, of a table that a program wrote with commas or spaces between them."""
-    text = read_text(path)
-    separator = "," if "," in text.partition("\n")[0] else r"\s+"
-    try:
-        return pd.read_csv(io.StringIO(text), sep=separator, dtype=str)
-    except ValueError as error:
-        raise UserError(f"{path} is not a table ({error}). Fetch the original again.") from None
-
-
-def read_wide(path: Path, columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A matrix of numbers whose first column labels its rows; by default, all its columns."""
-    cells = read_spaced_or_table(path)
-    cells = cells.set_index(cells.columns[0])
-    if absent := [name for name in columns or () if name not in cells]:
-        raise UserError(f"{path} has no column {absent[0]}. Is it the right file?")
-    try:
-        return (cells if columns is None else cells[list(columns)]).astype(float)
-    except ValueError as error:
-        raise UserError(f"{path}: {error}. Every cell must be a number or blank.") from None
+def read_numbers_text(given: Input, ledger: Ledger) -> str:
+    """A file of unlabelled numbers as text. A workbook's sheet gives one line for each row."""
+    path, source = given
+    first, *others = payloads(path)
+    if others or first.format != "workbook":
+        return read_text(path, source.encoding, ledger)
+    with open_workbook(first) as workbook:
+        names = [sheet.title for sheet in workbook.worksheets]
+        chosen = source.sheet or names
+        if len(chosen) != 1 or chosen[0] not in names:
+            raise UserError(
+                f"{path} has the sheets {', '.join(names)}. Set the source's `sheet` to the one "
+                "with the data file, or name them after the tidy tables (docs/stock-tables.md)."
+            )
+        sheet = workbook[chosen[0]]
+        sheet.reset_dimensions()
+        return "\n".join(
+            "\t".join(" ".join(str(cell).split()) for cell in row if cell is not None)
+            for row in sheet.iter_rows(values_only=True)
+        )
 
 
 def read_sheets(path: Path, sheets: Sequence[str]) -> dict[str, pd.DataFrame]:
     """The named sheets of a workbook, each with its headers in the first row."""
-    try:
-        return pd.read_excel(path, sheet_name=list(sheets), engine="openpyxl")
-    except Exception as error:  # a damaged workbook can raise almost anything
+    present = parts(path)  # which also refuses a damaged or oversized file
+    if absent := [sheet for sheet in sheets if sheet not in present]:
         raise UserError(
-            f"{path} cannot be read ({error}). It must be a workbook with the sheets "
+            f"{path} has no sheet {absent[0]}. It must be a workbook with the sheets "
             f"{', '.join(sheets)}."
-        ) from None
+        )
+    return pd.read_excel(path, sheet_name=list(sheets), engine="openpyxl")
 
 
 def read_r_object(path: Path) -> Any:
@@ -71,7 +75,7 @@ def read_r_object(path: Path) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):  # about R classes that it reads as lists
             objects = rdata.read_rda(path)
-    except Exception as error:  # as can a damaged R file
+    except Exception as error:  # a damaged file can raise almost anything
         raise UserError(f"{path} is not an R data file ({error}). Fetch it again.") from None
     if len(objects) != 1:
         raise UserError(f"{path} holds {len(objects)} objects. Save the data alone in a file.")

@@ -1,17 +1,18 @@
-"""The tables of Kinzey & Punt's project report on MLMAK, as kept in raw_data/aleutians/.
+"""The tables of Kinzey & Punt's project report on MLMAK, as kept in config/aleutians/.
 
 A fleet is called <species>_<fleet>, since the report uses the same names for each species.
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from predsafe.errors import UserError
+from predsafe.tables.layout import Column
 from predsafe.tables.ledger import Ledger
 from predsafe.tables.stock import Stock
-from predsafe.tables.upstream.files import read_columns
+from predsafe.tables.upstream.files import Input, read_columns
 
 TONNES_PER_UNIT = 1000.0
 DAYS_PER_YEAR = 365.0
@@ -34,9 +35,9 @@ _FILES = {
 }
 
 
-def read_mlmak_report(paths: Sequence[Path], ledger: Ledger) -> Stock:
+def read_mlmak_report(files: Sequence[Input], ledger: Ledger) -> Stock:
     """The stock in the report's tables, without the rows that are flagged as damaged."""
-    given = {name: _read(name, paths, ledger) for name in _FILES}
+    given = {name: _read(name, files, ledger) for name in _FILES}
     given["survey_index"]["fleet"] = "survey"
     for name in ("catch", "survey_index", "age_comp", "length_comp"):
         given[name]["fleet"] = given[name]["species"] + "_" + given[name]["fleet"]
@@ -75,20 +76,31 @@ def read_mlmak_report(paths: Sequence[Path], ledger: Ledger) -> Stock:
         prey_lengths=given["diet_length"],
         prey_length_stomachs=given["diet_length_stomachs"],
     )
+    sampled = set(stock.diet_by_length["predator"])
+    if lacking := [name for name in species["species"] if name not in sampled]:
+        ledger.note(
+            f"The report's tables have no diet by weight for {', '.join(lacking)}, and few prey "
+            "lengths, so they cannot support the full predation model. The authors' input file can."
+        )
     return finish(stock, ledger)
 
 
-def _read(name: str, paths: Sequence[Path], ledger: Ledger) -> pd.DataFrame:
-    path = next((path for path in paths if path.name == f"{name}.csv"), None)
-    if path is None:
-        raise UserError(f"The report's tables lack {name}.csv. Add it to the stock's source.")
-    text, numbers = _FILES[name]
-    rows = read_columns(path, text.split(), numbers.split(), optional=["flag"])
-    ledger.read(path.name, len(rows))
+def _read(name: str, files: Sequence[Input], ledger: Ledger) -> pd.DataFrame:
+    file = f"{name}.csv"
+    given = next((each for each in files if each.path.name.lower() == file), None)
+    if given is None:
+        raise UserError(f"The report's tables lack {file}. Add it to the stock's source.")
+    text, numbers = (names.split() for names in _FILES[name])
+    columns = [
+        *(Column(column, "text") for column in text),
+        *(Column(n, "number", blank=(name, n) == ("weight_at_age", "year")) for n in numbers),
+        Column("flag", "text", required=False, choices={"damaged": (), "repaired": ()}),
+    ]
+    rows = read_columns(given, columns, ledger)
     damaged = rows["flag"] == "damaged"
-    ledger.drop(path.name, rows[damaged], "damaged in the scan of the report, beyond repair")
+    ledger.drop(given.path.name, rows[damaged], "damaged in the scan of the report, beyond repair")
     repaired = rows[rows["flag"] == "repaired"]
-    ledger.fill(path.name, repaired, numbers.split()[-1], "repaired when the scan was transcribed")
+    ledger.fill(given.path.name, repaired, numbers[-1], "repaired when the scan was transcribed")
     return rows[~damaged].drop(columns=["flag", "file", "row"])
 
 
@@ -96,8 +108,9 @@ def finish(stock: Stock, ledger: Ledger) -> Stock:
     """What MLMAK's data need, whether they come from the report or from the input file.
 
     Rounded proportions are scaled to sum to 1, and diet cells with no stomachs are left out.
-    Rations, given in kg per kg of predator per day, become kg per predator per year. Surveys are
-    on 1 January and their `log_sd` is the CV, as in the report's equations 3.16 and 3.17.
+    Rations, given in kg per kg of predator per day, become kg per predator per year. Every fleet
+    samples on 1 January (the report's equations 3.17 and 3.19). The index arrives with its CV
+    under `log_sd`, which becomes sqrt(ln(1 + CV^2)).
     """
     weights = stock.weights[stock.weights["use"] == "population"]
     rations = stock.rations.merge(
@@ -111,9 +124,8 @@ def finish(stock: Stock, ledger: Ledger) -> Stock:
     prey_lengths = stock.prey_lengths.merge(stomachs, how="left")
     diet_cell = ["predator", "predator_length_cm", "year"]
     return stock.with_tables(
-        fleets=stock.fleets.assign(
-            timing=stock.fleets["kind"].map({"survey": 0.0, "fishery": 0.5})
-        ),
+        fleets=stock.fleets.assign(timing=0.0),
+        index=stock.index.assign(log_sd=np.sqrt(np.log1p(stock.index["log_sd"] ** 2))),
         compositions=_scaled(stock.compositions, ["fleet", "kind", "year"]),
         length_keys=_scaled(stock.length_keys, ["species", "age"]),
         rations=rations[rations["ration_kg"] > 0],

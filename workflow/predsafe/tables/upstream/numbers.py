@@ -12,10 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from predsafe.tables.problems import Problem
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_LINE_END = re.compile(r"\r*\n|\r")
+_ERROR_CELL = re.compile(r"[^#]*(#(?:N/A|DIV/0!|REF!|VALUE!|NUM!|NAME\?))")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -43,7 +47,7 @@ def split_numbers(text: str) -> Numbers:
     thousands separators.
     """
     text = text.replace("\N{MINUS SIGN}", "-").replace("\x1a", "")
-    rows = [line.split("#", 1)[0] for line in re.split(r"\r*\n|\r", text)]
+    rows = [line.split("#", 1)[0] for line in _LINE_END.split(text)]
     decimal_comma = not any("." in row for row in rows)
     commas_separate = not decimal_comma and any(
         re.search(r"\.\d+\"?\s*,\s*\"?[-\d]", row) for row in rows
@@ -65,6 +69,22 @@ def _plain(word: str, decimal_comma: bool) -> str:
     return word.replace(",", "") if _THOUSANDS.fullmatch(word) else word
 
 
+def stray_words(text: str, numbers: Numbers, file: str) -> list[Problem]:
+    """Every word that is no number, and every spreadsheet error, which reads as a comment."""
+    lines = enumerate(_LINE_END.split(text), start=1)
+    errors = [(number, found[1]) for number, line in lines if (found := _ERROR_CELL.match(line))]
+    at = np.flatnonzero(np.isnan(numbers.values))
+    words = [(int(numbers.lines[i]), numbers.words[i][:40]) for i in at]
+    return [
+        Problem(file, f"'{found[0][1]}' {what}", remedy, tuple(dict(found)))
+        for found, what, remedy in (
+            (errors, "is a spreadsheet's error", "Correct the formula, and save the file again."),
+            (words, "is not a number", "Correct it or, if it is a comment, start it with #."),
+        )
+        if found
+    ]
+
+
 class Cursor:
     """Takes named blocks from the front of a file's numbers."""
 
@@ -72,6 +92,8 @@ class Cursor:
         self.numbers = numbers
         self.position = 0
         self.slip: str | None = None
+        #: The line of each number of the block that was last taken.
+        self.lines_taken: Integers = numbers.lines[:0]
 
     @property
     def left(self) -> int:
@@ -107,6 +129,7 @@ class Cursor:
         if len(values) < size:
             problem = f"the file ends after {len(values)} of its {size} numbers, so it is cut short"
             raise self.fail(block, problem, start + len(values))
+        self.lines_taken = self.numbers.lines[start : start + size]
         self.position += size
         return values.reshape(shape)
 

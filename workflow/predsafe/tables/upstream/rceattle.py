@@ -33,7 +33,7 @@ _BOTH_SEXES_JOINTLY = 3
 
 
 def read_rceattle(path: Path, ledger: Ledger, single_species: Path | None = None) -> Stock:
-    """The stock in a data list. Its natural mortality is residual if a second list has the total."""
+    """The stock in a data list. Its natural mortality is M1 if a second list has the total."""
     data = _data_list(path)
     names = {number: str(name) for number, name in enumerate(data["spnames"], start=1)}
     tables: Tables = defaultdict(list)

@@ -5,15 +5,16 @@ a CSV extract with named species. Predators are external, and their "ages" are s
 """
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import pandas as pd
 
 from predsafe.config.stock import SmsSources
 from predsafe.errors import UserError
+from predsafe.tables.layout import Column
 from predsafe.tables.ledger import Ledger
+from predsafe.tables.problems import Problems
 from predsafe.tables.stock import Stock
-from predsafe.tables.upstream.files import read_spaced_or_table
+from predsafe.tables.upstream.files import Input, read_columns
 
 FISH_PER_UNIT = 1000.0
 QUARTERS = 4
@@ -21,6 +22,7 @@ QUARTERS = 4
 FILL_IN = 1e-8
 
 _TIME = ["year", "quarter"]
+_NAMES = ("species", "predator", "prey")
 #: For each column, its heading in SMS's own files and in the extracts.
 _SUMMARY = {
     "species": ("Species.n", "species"),
@@ -64,13 +66,13 @@ _KEYS = {
 
 
 def read_sms(
-    summary: Sequence[Path], settings: SmsSources, files: Mapping[str, Path], ledger: Ledger
+    summary: Sequence[Input], settings: SmsSources, files: Mapping[str, Input], ledger: Ledger
 ) -> Stock:
     """The stock of a run. `summary` is summary.out, or extracts that hold its columns together."""
-    prey = _read(summary, _SUMMARY, settings.species)
-    predators = _read([files[settings.predators]], _PREDATORS, settings.species)
-    stomachs = _read([files[settings.stomachs]], _STOMACHS, settings.species)
-    keys = _read([files[settings.length_keys]], _KEYS, settings.species)
+    prey = _read(summary, _SUMMARY, settings.species, ledger)
+    predators = _read([files[settings.predators]], _PREDATORS, settings.species, ledger)
+    stomachs = _read([files[settings.stomachs]], _STOMACHS, settings.species, ledger)
+    keys = _read([files[settings.length_keys]], _KEYS, settings.species, ledger)
     prey, predators = (
         _present("catch_at_age", prey, ledger),
         _present("predators", predators, ledger),
@@ -101,33 +103,41 @@ def read_sms(
 
 
 def _read(
-    paths: Sequence[Path], headings: Mapping[str, tuple[str, ...]], names: Sequence[str]
+    files: Sequence[Input],
+    headings: Mapping[str, tuple[str, ...]],
+    names: Sequence[str],
+    ledger: Ledger,
 ) -> pd.DataFrame:
-    renaming = {heading: column for column, each in headings.items() for heading in each}
-    rows = None
-    for path in paths:
-        part = read_spaced_or_table(path)
-        part = part[[heading for heading in part if heading in renaming]].rename(columns=renaming)
-        rows = part if rows is None else rows.merge(part, validate="one_to_one")
-    assert rows is not None
-    where = ", ".join(map(str, paths))
+    """The columns in `headings`. Several files each hold some of them, for the same rows."""
+    columns = [
+        Column(
+            name,
+            "id" if name in _NAMES else "number",
+            aliases=(*each, name),
+            required=len(files) == 1 and name != "predator",
+        )
+        for name, each in headings.items()
+    ]
+    rows, *others = (read_columns(f, columns, ledger).dropna(axis=1, how="all") for f in files)
+    for other in others:
+        keys = [key for key in ("species", *_TIME, "age") if key in rows and key in other]
+        rows = rows.merge(other[[*keys, *other.columns.difference(rows.columns)]], how="left")
     if "predator" in headings and "predator" not in rows:
         rows["predator"] = names[0]
     if missing := [" or ".join(each) for column, each in headings.items() if column not in rows]:
+        where = ", ".join(str(file.path) for file in files)
         raise UserError(f"{where}: no column {missing[0]}. Is it the right file of the SMS run?")
-    by_number = {str(number): name for number, name in enumerate(["other", *names])}
-    for column in rows:
-        if column in ("species", "predator", "prey"):
-            values = rows[column].replace(by_number)
-            wrong, remedy = ~values.isin(["other", *names]), "is not in stock.sms.species"
+    problems, known = Problems(), ["other", *names]
+    for column in headings:
+        if column in _NAMES:
+            rows[column] = rows[column].replace({str(n): name for n, name in enumerate(known)})
+            unknown = rows[~rows[column].isin(known)]
+            problems.flag(unknown, column, "is not in `stock.sms.species`", "Add it there.")
         else:
-            values = pd.to_numeric(rows[column], errors="coerce").astype(float)
-            wrong, remedy = values.isna(), "is not a number; the file may be cut short"
-        if wrong.any():
-            value = rows[column][wrong].iloc[0]
-            raise UserError(f"{where}, row {wrong.argmax() + 2}, {column}: '{value}' {remedy}.")
-        rows[column] = values
-    return rows
+            blank = rows[rows[column].isna()]
+            problems.flag(blank, column, "has no value", "Is one of the files cut short?")
+    problems.raise_if_any()
+    return rows[list(headings)]
 
 
 def _present(table: str, rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
