@@ -1,5 +1,5 @@
 # What the accepted Gulf of Alaska pollock models of 2021 and 2024 have in common
-# (Monnahan et al. 2021, 2024). docs/model.md gives the equations.
+# (afsc-assessments/GOApollock). docs/model.md gives the equations.
 model:
   likelihood: {lengths_after_ageing_error: true}
   species:

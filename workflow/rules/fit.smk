@@ -44,7 +44,7 @@ rule fit_model:
         terms=directory(MODELS + "/{variant}/terms"),
         **{name: MODELS + "/{variant}/" + file for name, file in FIT_FILES.items()},
     params:
-        stage("fit.fit_model", "variant"),
+        stage("fit.fit_model", "variant", "predation_index.method"),
     log:
         LOGS + "/fit_model/{variant}.log",
     resources:

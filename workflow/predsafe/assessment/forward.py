@@ -26,8 +26,9 @@ class Year(NamedTuple):
 def projector(
     model: Model, values: np.ndarray, years: Sequence[int]
 ) -> Callable[[np.ndarray, np.ndarray, np.ndarray], Year]:
-    """A function of survivors [replicate, cell], recruits [replicate, species] and F [replicate, cell].
+    """A function that advances survivors, recruits and F by one year, for many replicates.
 
+    They are [replicate, cell], [replicate, species] and [replicate, cell].
     M1, rations, weights and external predators stay at their means over `years`; suitabilities and
     preferences stay as fitted. F is spread evenly over the year's steps.
     """

@@ -8,8 +8,9 @@ import pandas as pd
 from predsafe.assessment.fleets import FISH_PER_THOUSAND
 from predsafe.assessment.model import Model
 
-_PREDATION_COLUMNS = "predator species sex year age m2 numbers_eaten tonnes_eaten".split()
-_SELECTIVITY_COLUMNS = "fleet kind species sex year age selectivity f weight_kg".split()
+_CELL = ("species", "sex", "year", "age")
+_PREDATION_COLUMNS = ["predator", *_CELL, "m2", "numbers_eaten", "tonnes_eaten"]
+_SELECTIVITY_COLUMNS = ["fleet", "kind", *_CELL, "selectivity", "f", "weight_kg"]
 
 
 def timeseries(model: Model, values: np.ndarray) -> pd.DataFrame:

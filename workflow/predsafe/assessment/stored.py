@@ -21,8 +21,8 @@ def load_model(
 ) -> Model:
     """A variant of a case, built from the tables under `root`/processed."""
     processed, settings = Path(root) / "processed" / case.case, case.variant(variant)
-    names = settings.predation.diet_tables() if case.predation_index else ()
-    inputs = {name: read_table(processed / f"{name}.csv") for name in names}
+    paths = [processed / f"{name}.csv" for name in settings.predation.diet_tables()]
+    inputs = {path.stem: read_table(path) for path in paths if case.predation_index}
     return build_model(load_stock(processed / "stock"), settings, inputs, ledger)
 
 

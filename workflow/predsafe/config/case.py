@@ -78,6 +78,9 @@ class Case(Section):
                 f"base_variant '{self.base_variant}' is not a variant. "
                 f"Choose one of: {', '.join(self.variants)}."
             )
+        for name in self.diagnostics.variants or ():
+            if name not in self.variants:
+                raise ValueError(f"diagnostics.variants names '{name}', which is not a variant.")
         for name in self.variants:
             try:
                 self.variant(name)
@@ -86,6 +89,8 @@ class Case(Section):
                     {**fault, "loc": ("variants", name, *fault["loc"])} for fault in error.errors()
                 ]
                 raise ValidationError.from_exception_data(error.title, located) from None
+        for name in self.variants:
+            self._starts_from_a_variant(name)
         return self
 
     @model_validator(mode="after")
@@ -96,6 +101,16 @@ class Case(Section):
             if msm and msm.msvpa:
                 msm.msvpa.check_names(name, fitted)
         return self
+
+    def _starts_from_a_variant(self, name: str) -> None:
+        chain = [name]
+        while earlier := self.variant(chain[-1]).start_from:
+            if earlier not in self.variants or earlier in chain:
+                raise ValueError(
+                    f"variant {chain[-1]} has `start_from: {earlier}`, which must be another "
+                    "variant that does not itself start from this one."
+                )
+            chain.append(earlier)
 
     def variant(self, name: str) -> ModelSettings:
         """The settings of one variant: `model` with the variant's own keys laid over it."""

@@ -53,7 +53,7 @@ class Process(Section):
     def _sd_is_estimable(self) -> Self:
         if self.estimate_sd and not self.random:
             raise ValueError(
-                "estimate_sd needs `random: true`: a penalised likelihood always favours an SD of 0."
+                "estimate_sd needs `random: true`: a penalised likelihood favours an SD of 0."
             )
         return self
 

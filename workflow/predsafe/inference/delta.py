@@ -19,7 +19,8 @@ def hessian_and_mode_slopes(objective: Objective, z: np.ndarray) -> tuple[np.nda
     def gradient_and_modes(z: np.ndarray) -> np.ndarray:
         return np.concatenate([objective(z)[1], objective.modes])
 
-    both = jacobian(gradient_and_modes, z, np.arange(len(z)))
+    up, down = (_stepped(gradient_and_modes, z, np.arange(len(z)), h) for h in (_STEP, -_STEP))
+    both = (up - down) / (2 * _STEP)
     objective(z)
     return (both[: len(z)] + both[: len(z)].T) / 2, both[len(z) :]
 
@@ -36,13 +37,19 @@ def joint_covariance(
 def jacobian(
     function: Callable[[np.ndarray], np.ndarray], values: np.ndarray, positions: np.ndarray
 ) -> np.ndarray:
-    """[output, position] by central differences."""
-    columns = []
-    for position in positions:
-        step = np.zeros_like(values)
-        step[position] = _STEP
-        columns.append((function(values + step) - function(values - step)) / (2 * _STEP))
-    return np.column_stack(columns)
+    """[output, position] by forward differences, good to about six digits."""
+    step = _STEP / 100
+    return (_stepped(function, values, positions, step) - function(values)[:, None]) / step
+
+
+def _stepped(
+    function: Callable[[np.ndarray], np.ndarray],
+    values: np.ndarray,
+    positions: np.ndarray,
+    step: float,
+) -> np.ndarray:
+    every = np.arange(len(values))
+    return np.column_stack([function(values + step * (every == at)) for at in positions])
 
 
 def standard_errors(slopes: np.ndarray, covariance: np.ndarray) -> np.ndarray:
