@@ -9,3 +9,9 @@ rerun-incomplete: true
 scheduler: greedy
 # One line per finished step. Give `--quiet host` to see each job's files and reason.
 quiet: [host, rules]
+
+# Leaves the reading of each --configfile to predsafe, which takes any encoding and names the line.
+__use_yte__: true
+__definitions__:
+  - from predsafe.stages.amendments import leave_config_files_unread
+  - leave_config_files_unread()

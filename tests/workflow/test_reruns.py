@@ -58,8 +58,8 @@ def test_nothing_of_the_default_case_leaks_into_another(example_copy):
     assert [rule for rule in listed if rule.startswith(("clean_", "simulate_"))] == ["clean_strata"]
 
 
-def test_an_unknown_key_gets_one_line(tmp_path):
-    (tmp_path / "mine.yaml").write_text("case: mine\nyear: 2020\nadvise: {}\n")
+def test_an_unknown_key_gets_one_line_whatever_the_encoding(tmp_path):
+    (tmp_path / "mine.yaml").write_text("case: mine\nyear: 2020\nadvise: {}\n", encoding="utf-16")
     result = snakemake(tmp_path, config=["mine.yaml"], check=False)
     assert result.returncode
     assert "mine.yaml, line 3: unknown key `advise`. Did you mean `advice`?" in result.stdout

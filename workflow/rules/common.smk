@@ -1,5 +1,6 @@
 """The case, its folders, and the way every rule runs its stage. See docs/running.md."""
 
+import re
 import sys
 from functools import partial
 from pathlib import Path
@@ -9,9 +10,9 @@ from snakemake.logging import logger
 from predsafe.config.base import merge
 from predsafe.config.load import read_settings, validate_case
 from predsafe.errors import UserError
+from predsafe.stages.amendments import fall_back_on_manifests
 from predsafe.stages.launch import JobFailed, fingerprint, launch, project_path, request_for
 from predsafe.stages.locks import clear_stale_locks
-from predsafe.stages.unrecorded import fall_back_on_manifests
 
 CONFIG_FILES = [Path(path) for path in workflow.overwrite_configfiles or [DEFAULT_CONFIG]]
 try:
@@ -58,7 +59,8 @@ def run_stage(rule_names):
 
 # A failed job is explained once, at the very end, in place of Snakemake's traceback.
 if workflow.is_main_process:
-    logger.addFilter(lambda record: "JobFailed in file" not in str(record.msg))
+    _unwanted = re.compile(r"JobFailed in file|^Select jobs to execute|^Execute \d+ jobs")
+    logger.addFilter(lambda record: not _unwanted.search(str(record.msg)))
 
 
 onerror:

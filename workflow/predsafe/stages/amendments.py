@@ -1,9 +1,4 @@
-"""Rerunning stale results when Snakemake's own records of them are gone.
-
-Snakemake keeps each job's parameters under `.snakemake`. If that hidden folder was left behind in a
-copy, or a record was cut short by a full disk, it goes by dates alone, and a changed setting would
-leave the old result standing. The manifests hold the same fingerprint, so they take over.
-"""
+"""The two places where predsafe changes what Snakemake does. tests/workflow covers both."""
 
 import json
 from collections.abc import Iterator
@@ -11,8 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from snakemake.persistence import PersistenceBase
+from snakemake.settings import types as snakemake_settings
 
 from predsafe.provenance.hashing import manifest_path
+
+
+def leave_config_files_unread() -> None:
+    """Stop Snakemake from reading each --configfile itself, before the workflow does.
+
+    It takes UTF-8 only, and meets any other encoding, or a mistyped name, with a traceback. The
+    default profile calls this, since nothing else of a project is read early enough.
+    """
+    snakemake_settings.load_configfile = lambda path: {}
 
 
 def _is_stale(job: Any) -> bool:
@@ -26,7 +31,12 @@ def _is_stale(job: Any) -> bool:
 
 
 def fall_back_on_manifests() -> None:
-    """Make Snakemake ask the manifests about every job that it has no record of."""
+    """Make Snakemake ask the manifests about every job that it has no record of.
+
+    It keeps each job's parameters under `.snakemake`. If that hidden folder was left behind in a
+    copy, or a record was cut short by a full disk, it would go by dates alone, and a changed
+    setting would leave the old result standing.
+    """
     recorded, code_changed = PersistenceBase.has_metadata, PersistenceBase.code_changed
 
     def changed(persistence: Any, job: Any, file: Any = None) -> Iterator[Any] | bool:
