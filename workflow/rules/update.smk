@@ -1,9 +1,15 @@
-from predsafe.provenance.previous import INDEX_TABLES, LABEL, find_previous
+from predsafe.provenance.previous import INDEX_TABLES, LABEL, find_previous, unarchived_year
 
 try:
     PREVIOUS = find_previous(CASE)
 except UserError as error:
     sys.exit(f"Error: {error}")
+
+if CASE.update.previous is True and (_year := unarchived_year(CASE)):
+    logger.warning(
+        f"The run of {_year} has no archive, so this one replaces it and is not compared with it. "
+        "To compare them, run that year's files again, then `predsafe archive`."
+    )
 
 if PREVIOUS:
     _base = f"{MODELS}/{CASE.base_variant}"

@@ -6,6 +6,7 @@ import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from predsafe.errors import UserError
@@ -60,7 +61,7 @@ def copy_run(run: Run, folder: Path) -> Run:
         copy = folder / run.packed_path(path)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(run.locate(path), copy)
-    copied = open_run(folder / report)
+    copied = replace(open_run(folder / report), packed=True)
     _refuse_faults(copied)
     return copied
 

@@ -42,6 +42,12 @@ def gather(
                     f"{path} was made from another version of {entry['path']}. "
                     f"Run snakemake with --forcerun {manifest['rule']}."
                 )
+        # Of the raw files that a step fetched or simulated, the user may have removed some.
+        manifest["outputs"] = [
+            entry
+            for entry in manifest["outputs"]
+            if not is_raw(entry["path"]) or Path(entry["path"]).exists()
+        ]
         step = _step(manifest)
         steps.append(step)
         for entry in manifest["outputs"]:

@@ -71,6 +71,15 @@ def _choose(case: Case) -> Previous | None:
     return read_label(earlier[-1]) if earlier else None
 
 
+def unarchived_year(case: Case) -> int | None:
+    """The year of the run in the report folder, if it is an earlier one with no archive."""
+    try:
+        year = int(json.loads(Path("reports", case.case, "provenance.json").read_bytes())["year"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+    return None if year >= case.year or (ARCHIVES / f"{case.case}-{year}").is_dir() else year
+
+
 def read_label(folder: Path) -> Previous:
     """What the archive in `folder` holds. Its report folder stands for it too."""
     if folder.parent.name == "reports" and (folder.parent.parent / LABEL).is_file():

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from predsafe.errors import UserError
+from predsafe.provenance.previous import LABEL
 from predsafe.tables.store import read_json
 
 RECORD = "provenance.json"
@@ -88,14 +89,14 @@ class Run:
     record: Record
     folder: Path
     root: Path
+    #: Whether it is an archive or a crate, which holds its own copies of outside files.
+    packed: bool = False
 
     def locate(self, path: str) -> Path:
         """Where a file of the record is, in the project folder or in an archive."""
         if path.startswith(self.record.report + "/"):
             return self.folder / path.removeprefix(self.record.report + "/")
-        if is_external(path) and (self.root / EXTERNAL).is_dir():
-            return self.root / self.packed_path(path)
-        return self.root / path
+        return self.root / (self.packed_path(path) if self.packed else path)
 
     def packed_path(self, path: str) -> str:
         """The file's place in an archive."""
@@ -127,7 +128,9 @@ def open_run(place: Path) -> Run:
         ) from None
     full = Path(os.path.abspath(folder))
     in_place = full.parent.name == "reports"
-    return Run(record, folder, full.parents[1] if in_place else Path.cwd())
+    root = full.parents[1] if in_place else Path.cwd()
+    packed = any((root / name).is_file() for name in (LABEL, "ro-crate-metadata.json"))
+    return Run(record, folder, root, packed)
 
 
 def _check_references(record: Record) -> None:
@@ -187,7 +190,7 @@ def ledger_tables(step: Step) -> list[dict[str, Any]]:
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested settings as `a.b.c: value`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         if isinstance(value, Mapping) and value:
             flat |= flatten(value, f"{prefix}{key}.")

@@ -45,8 +45,8 @@ def plan(previous: Assessment, current: Assessment, new_code: bool) -> list[Step
     settings = previous.model_settings, previous.advice_settings
     steps = [Step(start, previous.data, previous.year, *settings)]
 
-    def add(labels: dict[str, str], **changes: Any) -> None:
-        steps.append(replace(steps[-1], labels=labels, **{"added": None, **changes}))
+    def add(labels: dict[str, str], added: Any = None, **changes: Any) -> None:
+        steps.append(replace(steps[-1], labels=labels, added=added, **changes))
 
     if new_code:
         add(named("software", "this year's software"))
