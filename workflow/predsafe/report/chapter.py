@@ -74,13 +74,8 @@ class Chapter:
         body, contents = _with_anchors(self._fill(f"{document}.html"))
         sheets = ["base.css", f"{medium}.css", *["brief.css"] * self._in_brief, "custom.css"]
         css = [font_css(embed=medium == "screen"), *(self._templates[name] for name in sheets)]
-        return self._fill(
-            "page.html",
-            body=body,
-            contents=contents,
-            document=document,
-            css=Markup("\n".join(css)),
-        )
+        given = {"body": body, "contents": contents, "css": Markup("\n".join(css))}
+        return str(self._fill("page.html", document=document, **given))
 
     def _read_through(self) -> None:
         """The first pass: number the exhibits, and refuse a final chapter that has gaps."""

@@ -37,6 +37,8 @@ _RC: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "predsafe",
     "figure.facecolor": "none",
+    "figure.constrained_layout.hspace": 0.05,
+    "figure.constrained_layout.wspace": 0.04,
     "axes.facecolor": "none",
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
@@ -99,6 +101,11 @@ def panels(
         ax = figure.add_subplot(rows, columns, position + 1, sharey=shared)
         axes.append(_with_ticks(ax, 1 / columns))
     return figure, axes
+
+
+def across(count: int) -> int:
+    """How many small panels to set in a row, so that few places stay empty."""
+    return 2 if count == 4 else 3
 
 
 def mosaic(plan: str, heights: Sequence[float]) -> tuple[Figure, dict[str, Axes]]:

@@ -3,12 +3,18 @@
 import contextlib
 import io
 import os
+import re
 from typing import Any, NamedTuple
 
 from predsafe.errors import UserError
 from predsafe.report.fonts import SANS, SERIF, faces
 
 _VARIANT = "pdf/ua-1"
+
+# WeasyPrint 70 ends a line far too early if the text between two inline elements fits on it only
+# without its last space. It does not when that space is an element of its own.
+_INLINE = "(?:a|b|i|em|strong|span|sub|sup)"
+_LAST_SPACE = re.compile(rf"(</{_INLINE}>[^<\s][^<]*?)\s+(?=<{_INLINE}[ >])")
 
 NO_PANGO = """The PDF needs the Pango library, which could not be loaded. Install it and run again:
   Debian, Ubuntu:  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
@@ -46,6 +52,7 @@ def to_pdf(html: str) -> Pdf:
                 raise ValueError("rendering fetches nothing")
             return super().fetch(url, headers)
 
+    html = _LAST_SPACE.sub(r"\1<span> </span>", html)
     document = weasyprint.HTML(string=html, url_fetcher=Offline()).render(pdf_variant=_VARIANT)
     pdf = Pdf(document.write_pdf(pdf_variant=_VARIANT), len(document.pages))
     if refused:

@@ -18,7 +18,9 @@ Table = dict[str, Any]
 _UPRIGHT, _LANDSCAPE = 51.0, 76.0
 _PADDING = 1.15
 #: A column of words reads well from this width on, and may break a word that is longer.
-_WORDS = 14.0
+_WORDS = 11.0
+#: Rows that an upright page holds, as usually set and when set tight.
+_ROWS, _TIGHT_ROWS = 44, 56
 _GLYPHS = {**dict.fromkeys(" .,:;'()ijlftrI/-", 0.29), **dict.fromkeys("mwMW%", 0.82)}
 
 
@@ -65,8 +67,8 @@ def is_wide(table: Table) -> bool:
 def is_long(table: Table) -> bool:
     """Whether a table is better broken across pages than kept whole."""
     columns = _folded(table)
-    wordy = any(_needs(column)[1] > 2 * _WORDS for column in columns)
-    return len(columns[0]["cells"]) > (16 if wordy else 24 if is_wide(table) else 44)
+    wordy = any(_needs(column)[1] > 2.5 * _WORDS for column in columns)
+    return len(columns[0]["cells"]) > (16 if wordy else 24 if is_wide(table) else _TIGHT_ROWS)
 
 
 def table_html(table: Table, caption: Markup, link: Callable[[Markup], str]) -> Markup:
@@ -78,15 +80,16 @@ def table_html(table: Table, caption: Markup, link: Callable[[Markup], str]) -> 
         ("l" * (column["left"] or column["head"]), "fold" * (column["head"] and at > 0))
         for at, column in enumerate(columns)
     ]
-    roomy = len(columns[0]["cells"]) <= 13
-    looks = _classes("dense" * (sum(widths) > page + 0.01), "roomy" * roomy)
+    rows = len(columns[0]["cells"])
+    spacing = "roomy" if rows <= 13 else "tight" * (rows > _ROWS and not is_long(table))
+    looks = _classes("dense" * (sum(widths) > page + 0.01), spacing)
     html = [f"<table{looks}><caption>{caption}</caption><colgroup>"]
     html += [f'<col style="width:{100 * width / sum(widths):.1f}%">' for width in widths]
     html.append("</colgroup><thead><tr>")
     for column, kind in zip(columns, kinds, strict=True):
         html.append(f'<th scope="col"{_classes(*kind)}>{typeset(column["header"])}</th>')
     html.append("</tr></thead><tbody>")
-    for row in range(len(columns[0]["cells"])):
+    for row in range(rows):
         html.append('<tr class="total">' if row in table["totals"] else "<tr>")
         for position, (column, kind) in enumerate(zip(columns, kinds, strict=True)):
             text = column["cells"][row]

@@ -38,11 +38,18 @@ def _headers(book: Book) -> list[str]:
     return [book.title(name) + " (failed)" * (name in failed) for name in book.facts["variants"]]
 
 
+def _place(book: Book, component: str) -> int:
+    """Components in the order of the table: catch, each fleet's, the rest, Laplace's."""
+    starts = ["catch ", *(f"{fleet}_" for fleet in book.facts["fleet_names"])]
+    found = [at for at, start in enumerate(starts) if f"{component} ".startswith(start)]
+    return found[0] if found else len(starts) + (component == "laplace")
+
+
 def _likelihoods(book: Book) -> None:
     """Dorn & Barnes's Table 2, as negative log-likelihoods, with AIC where it is valid."""
     stats, parts = _statistics(book), book.results.comparison("components")
     wide = parts.pivot(index="component", columns="variant", values="nll")
-    order = sorted(parts["component"].unique(), key=lambda name: name == "laplace")
+    order = sorted(parts["component"].unique(), key=lambda name: _place(book, name))
     wide = wide.reindex(index=order, columns=stats.index)
     two = fmt.fixed(2)
     rows = [(component_label(book, str(name)), two, list(own)) for name, own in wide.iterrows()]

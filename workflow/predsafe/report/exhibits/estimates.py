@@ -243,14 +243,13 @@ def _selectivity(book: Book) -> None:
             *(Column(name, wide.iloc[-1], fmt.rate) for name, wide in curves.items()),
         ],
     )
-    figure, axes = charts.panels(len(curves), columns=3, height=1.85, sharey=True)
+    figure, axes = charts.panels(len(curves), columns=3, height=1.85)
     for at, (ax, (name, wide)) in enumerate(zip(axes, curves.items(), strict=True)):
         if (np.ptp(wide.to_numpy(), axis=0) > 1e-9).any():
             charts.band(ax, ages, wide.min(), wide.max(), name="Range over years")
             ax.plot(ages, wide.mean(), label="Mean over years", **charts.pen(1))
         ax.plot(ages, wide.iloc[-1], label=str(book.year), **charts.pen(0, marker=True))
-        charts.label(ax, "Age", "Selectivity" * (at % 3 == 0), charts.wrapped(name, 30), zero=False)
-    axes[0].set_ylim(bottom=0)
+        charts.label(ax, "Age", "Selectivity" * (at % 3 == 0), charts.wrapped(name, 30))
     charts.legend(figure)
     book.figure("selectivity", "Selectivity at age in the base model.", figure, "Line charts")
 
@@ -260,7 +259,8 @@ def _catchability(book: Book) -> None:
     years = {f["name"]: f["years"]["index"] for f in book.facts["fleets"] if "index" in f["years"]}
     first = rows["fleet"].map({name: min(own) for name, own in years.items()})
     rows = rows[rows["year"] >= first.astype(float)]
-    if rows.empty:
+    if not (rows.groupby("fleet")["q"].nunique() > 1).any():
+        book.withheld["figure.catchability"] = "no survey's catchability varies over years."
         return
     figure, (ax,) = charts.panels(height=2.5)
     charts.lines(ax, rows, "year", "q", "fleet", book.names(rows["fleet"]))

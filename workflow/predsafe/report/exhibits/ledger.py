@@ -52,7 +52,7 @@ def add(book: Book) -> None:
     frame_table(
         book,
         "ledger",
-        "Rows left out and values filled in, between the raw files and the base model.",
+        "Rows left out and values filled in while the data were prepared.",
         rows,
         {
             "table": ("Table", fmt.plain),

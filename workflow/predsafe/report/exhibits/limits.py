@@ -212,9 +212,12 @@ def _status(book: Book) -> None:
 
 
 def _plan_team(book: Book) -> None:
+    in_force = _last_columns(book)[book.year]
     annual = book.results.fit_table(book.base, "advice/annual.csv", book.species)
     rows = annual[annual["year"] >= book.year - 1].set_index("year")
     advice = advice_record(book, book.base)
+    for key in ("ofl_t", "abc_t"):
+        rows.loc[book.year, key] = in_force.get(key)
     for limits in advice["years"]:
         rows.loc[limits["year"], ["ofl_t", "abc_t", "tac_t"]] = (
             limits["ofl_t"],
@@ -230,7 +233,7 @@ def _plan_team(book: Book) -> None:
             Column("Year", rows.index),
             *(Column(f"{header} (t)", rows[key], fmt.whole) for key, header in headers.items()),
         ],
-        note=f"Biomass is this year's estimate. Limits up to {book.year} are those on the record, "
+        note=f"Biomass is this year's estimate. Limits up to {book.year} are those specified earlier, "
         "where they were supplied; later ones are recommended here. TAC is the total allowable catch.",
     )
 

@@ -151,7 +151,7 @@ def _by_age(book: Book) -> None:
 def _parts(book: Book) -> None:
     rows = _table(book, "predation_components.csv")
     names = book.names(book.facts["index"]["predators"])
-    figure, axes = charts.panels(4, columns=2, height=2.05)
+    figure, axes = charts.panels(4, columns=2, height=1.95)
     for at, (ax, (column, title)) in enumerate(zip(axes, _PARTS.items(), strict=True)):
         per = 1.0
         if column == "biomass_t":
@@ -295,7 +295,7 @@ def _density_maps(book: Book) -> None:
     edges = [f"{edge:g}" for edge in _DENSITY_EDGES]
     names = [f"Under {edges[0]}", *map("–".join, zip(edges, edges[1:], strict=False))]
     names.append(f"Over {edges[-1]}")
-    figure, axes = charts.panels(len(predators), columns=2, height=2.0)
+    figure, axes = charts.panels(len(predators), columns=2, height=1.9)
     for ax, predator in zip(axes, predators, strict=True):
         own = means[means["predator"] == predator]
         x = _eastward(own["lon"], means["lon"])

@@ -204,7 +204,7 @@ def _hindcast(book: Book) -> None:
         book.value("hindcast.indices", len(judged), "Indices with a hindcast")
         book.value("hindcast.skilful", (judged < 1).sum(), "Indices with a MASE under 1")
     for name, more, groups in in_pages(list(rows.groupby("component", sort=False)), 9, "hindcast"):
-        figure, axes = charts.panels(len(groups), columns=3, height=1.95)
+        figure, axes = charts.panels(len(groups), charts.across(len(groups)), height=1.95)
         for ax, (component, own) in zip(axes, groups, strict=True):
             own = own.sort_values("year")
             per, unit = charts.scale(own["observed"], "")
@@ -231,8 +231,8 @@ def _against_base(book: Book, rows: pd.DataFrame, by: str, names: dict[Any, str]
     charts.lines(left, rows, "year", "ssb_t", by, names, per)
     charts.lines(right, rows, "year", "ssb_relative", by, names, 0.01)
     charts.level(right, 0, dashes="-")
-    charts.label(left, "Year", f"Spawning biomass ({unit})")
-    charts.label(right, "Year", "Difference from the base model (%)", zero=False)
+    charts.label(left, "Year", fmt.capital(unit), "Spawning biomass")
+    charts.label(right, "Year", "Difference (%)", "Relative to the base model", zero=False)
     charts.legend(figure)
     return figure
 
@@ -309,6 +309,8 @@ def _profiles(book: Book, record: Record) -> None:
         charts.continuous(ax)
         parameter = component_label(book, found.loc[name, "parameter"])
         charts.label(ax, parameter, "Change in negative log-likelihood")
+        highest = rows.loc[rows["component"] == "total", "delta"].max()
+        ax.set_ylim(top=min(ax.get_ylim()[1], 2.5 * max(highest, PROFILE_95)))
         charts.legend(figure)
         book.figure(
             f"profile_{name}",

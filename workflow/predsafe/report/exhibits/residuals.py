@@ -58,12 +58,14 @@ def _indices(book: Book) -> None:
     for name, more, groups in in_pages(
         list(rows.groupby("component", sort=False)), 9, "index_residuals"
     ):
-        figure, axes = charts.panels(len(groups), columns=3, height=1.75, sharey=True)
-        for at, (ax, (component, own)) in enumerate(zip(axes, groups, strict=True)):
+        figure, axes = charts.panels(
+            len(groups), charts.across(len(groups)), height=1.75, sharey=True
+        )
+        for ax, (component, own) in zip(axes, groups, strict=True):
             charts.bars(ax, own["year"], own["osa"], colour=charts.NAVY, edge="none")
             charts.level(ax, 0, dashes="-")
             title = component_label(book, str(component)).removesuffix(": index")
-            charts.label(ax, "Year", "Residual" * (at % 3 == 0), charts.wrapped(title, 28), False)
+            charts.label(ax, "Year", "Residual", charts.wrapped(title, 28), False)
         worst = rows.loc[rows["osa"].abs().idxmax()]
         book.figure(
             name,

@@ -38,8 +38,10 @@ def _sources(book: Book) -> None:
     """The table of data sources, with this year's additions in bold, and its picture."""
     fitted = _fitted(book)
     sets = [
-        (rows["fleet"].iloc[0], rows["kind"].iloc[0], component, rows["year"].dropna())
-        for component, rows in fitted.groupby("component", sort=False)
+        (fleet, rows["kind"].iloc[0], str(component), rows["year"].dropna())
+        for (component, fleet), rows in fitted.groupby(
+            ["component", "fleet"], sort=False, dropna=False
+        )
     ]
     order = {name: at for at, name in enumerate(book.facts["fleet_names"])}
     sets.sort(key=lambda entry: order.get(entry[0], len(order)))

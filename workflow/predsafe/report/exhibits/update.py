@@ -1,5 +1,7 @@
 """The annual update: what is new, what was revised, and the bridge from last year's result."""
 
+from typing import Any
+
 import pandas as pd
 
 from predsafe.report import charts
@@ -48,18 +50,19 @@ def _previous(book: Book) -> None:
 def _changes(book: Book) -> None:
     rows = _table(book, "changes")
     rows["name"] = _data_sets(book, rows)
-    rows["years"] = ["" if fmt.missing(y) else fmt.dashed(fmt.plain(y)) for y in rows["years"]]
+    listed = rows["years"]
+    rows["spans"] = [
+        "" if fmt.missing(years) else fmt.year_list(fmt.years_in(fmt.plain(years)))
+        for years in listed
+    ]
     for change in ("new", "revised", "removed"):
         own = rows[rows["change"] == change]
-        book.facts["update"][change] = [
-            {"name": name, "years": years}
-            for name, years in zip(own["name"], own["years"], strict=True)
-        ]
+        book.facts["update"][change] = _by_subject(book, own)
         book.value(f"update.{change}_sets", len(own), f"Data sets with {change} values")
         book.value(f"update.{change}_values", own["values"].sum(), f"Values {change}", fmt.whole)
     book.facts["new_years"] = {
         f"{'' if fmt.missing(row.subject) else row.subject} "
-        f"{_KINDS.get(row.what, row.what.replace(' ', '_'))}": fmt.years_in(row.years)
+        f"{_KINDS.get(row.what, row.what.replace(' ', '_'))}": fmt.years_in(fmt.plain(row.years))
         for row in rows[rows["change"] == "new"].itertuples()
     }
     frame_table(
@@ -70,11 +73,29 @@ def _changes(book: Book) -> None:
         {
             "name": ("Data set", fmt.plain),
             "change": ("Change", fmt.capital),
-            "years": ("Years", fmt.plain),
+            "spans": ("Years", fmt.plain),
             "values": ("Values", fmt.whole),
             "largest_change": ("Largest revision", _SIGNED),
         },
     )
+
+
+def _by_subject(book: Book, rows: pd.DataFrame) -> list[str]:
+    """One line for each fleet or species: 'Fishery: catch for 2024; ages for 2023'."""
+    lines = []
+    for subject, own in rows.groupby("subject", sort=False, dropna=False):
+        pairs = zip(own["what"], own["spans"], strict=True)
+        items = "; ".join(what + f" for {spans}" * bool(spans) for what, spans in pairs)
+        lines.append(
+            fmt.capital(items) if fmt.missing(subject) else f"{book.title(subject)}: {items}"
+        )
+    return lines
+
+
+def _exact(value: Any) -> str:
+    """Enough digits to show a small revision, and no made-up zeros."""
+    large = not (fmt.missing(value) or isinstance(value, str)) and abs(value) >= 1e4
+    return fmt.whole(value) if large else fmt.significant(5)(value)
 
 
 def _revisions(book: Book) -> None:
@@ -97,8 +118,8 @@ def _revisions(book: Book) -> None:
             "name": ("Data set", fmt.plain),
             "year": ("Year", fmt.plain),
             "where": ("Value", fmt.plain),
-            "previous": ("Previous", fmt.significant(5)),
-            "current": ("Current", fmt.significant(5)),
+            "previous": ("Previous", _exact),
+            "current": ("Current", _exact),
             "relative_change": ("Change", _SIGNED),
         },
         note=f"These are the largest in each data set, {len(shown)} of {fmt.whole(len(rows))}. "
@@ -175,9 +196,10 @@ def _bridge(book: Book) -> None:
     for step, own in recent.groupby("step"):
         name, pen = ends.get(step, ("Steps between", None))
         look = {"color": charts.MIST, "lw": 0.7, "zorder": 1.9} if pen is None else charts.pen(pen)
-        axes["A"].plot(own["year"], own["ssb_t"] / per, label=name, **look)
-    charts.label(axes["A"], "Year", f"Spawning biomass ({unit})", "A. Recent spawning biomass")
-    axes["A"].legend(loc="lower right", ncols=3)
+        shown = name if pen is not None or step == 1 else None
+        axes["A"].plot(own["year"], own["ssb_t"] / per, label=shown, **look)
+    charts.label(axes["A"], "Year", fmt.capital(unit), "A. Recent spawning biomass", zero=False)
+    axes["A"].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
     per, unit = charts.scale(steps["abc_t"])
     abc, ax = charts.floats(steps["abc_t"]) / per, axes["B"]
     ax.plot(abc, steps["step"], "o-", color=charts.NAVY, lw=0.8)
