@@ -11,14 +11,17 @@ import pandas as pd
 from predsafe.assessment import msvpa_comparison as compare
 from predsafe.assessment.build import build_model
 from predsafe.assessment.fitting import FIXED_POINT_TOLERANCE, Fit
+from predsafe.assessment.fleet_data import Fleet
 from predsafe.assessment.model import Model
 from predsafe.assessment.msvpa_inputs import OtherFit, VpaInputs
 from predsafe.assessment.state import state_tables
 from predsafe.assessment.terms import Outputs
 from predsafe.config.base import merge
 from predsafe.config.model import ModelSettings
+from predsafe.config.model_fleets import FleetSettings, Selectivity
 from predsafe.config.terms.msm import Msvpa
 from predsafe.inference.runtime import compiled, jax, jnp
+from predsafe.population.axes import Axes
 from predsafe.population.biology import Biology
 from predsafe.population.parameters import Layout
 from predsafe.predation.msm import Msm
@@ -89,7 +92,7 @@ def run_msvpa(
         forward.structure,
         settings=settings,
         engine=replace(engine, layout=_without_parameters(engine.layout)),
-        fleets=[replace(fleet, index=fleet.index.iloc[:0]) for fleet in fisheries],
+        fleets=[_as_traced(*one, engine.axes) for one in zip(fisheries, arrays["f"], strict=True)],
         curve_rows={f.name: at * n_years + np.arange(n_years) for at, f in enumerate(fisheries)},
         additions={"msm": replace(addition, tables=tables, warnings=lambda _: warnings)},
     )
@@ -106,6 +109,16 @@ def _forward_model(stock: Stock, settings: ModelSettings, ledger: Ledger) -> Mod
     ledger.rows_read.pop("catch_at_age", None)
     ledger.entries[:] = [entry for entry in ledger.entries if entry.table != "catch_at_age"]
     return model
+
+
+def _as_traced(fleet: Fleet, f: np.ndarray, axes: Axes) -> Fleet:
+    """The fishery with no index, and with its F reported at the age where that is usually highest.
+
+    The highest F of each year would mostly be the noise in the catch at age.
+    """
+    age = int(axes.age[np.median(f.sum(axis=1), axis=0).argmax()])
+    settings = FleetSettings(selectivity=Selectivity(reference_age=age))
+    return replace(fleet, settings=settings, index=fleet.index.iloc[:0])
 
 
 def _without_parameters(layout: Layout) -> Layout:

@@ -183,9 +183,9 @@ class VpaInputs:
             self._ledger.fill("catch_at_age", pd.DataFrame(filled), "numbers", reason)
         for year, cell in np.argwhere(self._terminal & ~self.numbers.any(axis=(0, 2)))[:1]:
             raise UserError(
-                f"No {axes.species[cell]} of age {axes.age[cell]} was caught in {axes.years[year]}, "
-                "so the MSVPA cannot trace that cohort back. Lower the plus group, or name a "
-                "fitted variant in msvpa.tuned_to."
+                f"No {axes.species[cell]} of age {axes.age[cell]} was caught in "
+                f"{axes.years[year]}, so the MSVPA cannot trace that cohort back. Lower the plus "
+                "group, or name a fitted variant in msvpa.tuned_to."
             )
 
     def table(self) -> pd.DataFrame:

@@ -63,6 +63,11 @@ class Msm(Term):
     def _prey_biomass(self, n_mean: jax.Array, now: Conditions) -> jax.Array:
         return regroup(n_mean * now.weight_kg, self.groups.T)
 
+    def _other_food(self, suitability: jax.Array) -> jax.Array:
+        """[..., 1, class] suitable tonnes. Rounding must not make them negative."""
+        share = jnp.maximum(1 - jnp.sum(suitability, axis=-1), 1e-14)[..., None, :]
+        return share * np.broadcast_to(self.other_food_t, share.shape)
+
     def suitability(self, n_mean: jax.Array, in_years: jax.Array) -> jax.Array:
         """S [step of the year, class, group], from mean numbers [step of the year, year, cell].
 
@@ -95,11 +100,8 @@ class Msm(Term):
         """
         modelled = (np.arange(n_mean.shape[-1])[:, None] == self.class_cell[None, :]) * 1.0
         numbers = regroup(n_mean, modelled) + now.external
-        other = (1 - jnp.sum(suitability, axis=-1)) * jnp.broadcast_to(
-            self.other_food_t, suitability.shape[:-1]
-        )
         prey = product(self._prey_biomass(n_mean, now), transposed(suitability))
-        return numbers * now.ration_kg, prey + other[..., None, :]
+        return numbers * now.ration_kg, prey + self._other_food(suitability)
 
     def _group_m2(self, suitability: jax.Array, n_mean: jax.Array, now: Conditions) -> jax.Array:
         eaten, available = self.feeding(suitability, n_mean, now)
@@ -166,10 +168,9 @@ class Msm(Term):
         """Suitability, and [step of the year, year, class] the tonnes behind each class's diet."""
         suitability, n_mean = prepared.shared, self.by_season(n_mean)
         eaten, available = self.feeding(suitability, n_mean, self.conditions)
-        other = (1 - jnp.sum(suitability, axis=-1)) * self.other_food_t[None, :]
         return {
             "suitability": suitability,
             "consumption_t": eaten,
             "available_t": available,
-            "other_food_share": other[:, None] / available,
+            "other_food_share": self._other_food(suitability) / available,
         }

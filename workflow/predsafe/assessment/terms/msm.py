@@ -55,8 +55,8 @@ def add(builder: Builder, biology: Biology, settings: MsmSettings) -> Addition:
     for name in classes.loc[unsampled.any(axis=0), "predator"].unique():
         ages = classes.loc[unsampled.any(axis=0) & (classes["predator"] == name), "predator_age"]
         builder.ledger.note(
-            f"diet: {name} of age {', '.join(map(str, ages.unique()))} has a quarter that was never "
-            "sampled, in which it eats only other food."
+            f"diet: {name} of age {', '.join(map(str, ages.unique()))} has a quarter that was "
+            "never sampled, in which it eats only other food."
         )
     return Addition(term, lambda found: _tables(term, axes.years, classes, groups, found))
 
@@ -72,8 +72,8 @@ def _predators(builder: Builder, settings: MsmSettings) -> list[str]:
         raise UserError("msm needs the stock's `diet` table, which has no predator. Add its rows.")
     if uncounted := [name for name in chosen if name not in counted]:
         raise UserError(
-            f"The predator {uncounted[0]} is neither modelled nor in the stock's `predators` table. "
-            "Add its numbers there, or leave it out of msm.predators."
+            f"The predator {uncounted[0]} is neither modelled nor in the stock's `predators` "
+            "table. Add its numbers there, or leave it out of msm.predators."
         )
     if isinstance(settings.other_food_t, dict):
         known_names("msm.other_food_t", settings.other_food_t, in_diet)
@@ -196,7 +196,7 @@ def _refuse_absent_prey(diet: np.ndarray, groups: pd.DataFrame, present: np.ndar
 
 
 def _feeders(builder: Builder, name: str, classes: pd.DataFrame, biology: Biology) -> np.ndarray:
-    """Ration per step, and thousands of an external predator: [2, year, step of the year, class]."""
+    """[2, year, step of the year, class] ration per step, and thousands if it is external."""
     axes, stock, cell = builder.axes, builder.stock, classes["cell"].to_numpy(int)
     sex, age = classes["predator_sex"].to_numpy(str), classes["predator_age"].to_numpy(int)
     grid = Grid(axes.years, axes.steps_per_year, sex, age, builder.ledger)

@@ -85,14 +85,14 @@ def _suitabilities(book: Book, variant: str) -> None:
     rows = rows[rows["prey"] == book.species]
     if rows.empty:
         return
-    quarterly = rows["quarter"].notna().any()
-    if quarterly:
+    when = ""
+    if rows["quarter"].notna().any():
         quarter = rows.groupby("quarter")["suitability"].size().idxmax()
-        rows = rows[rows["quarter"] == quarter]
+        rows, when = rows[rows["quarter"] == quarter], f", in quarter {fmt.plain(quarter)}"
     youngest = rows["prey_age"].dropna().drop_duplicates().nsmallest(_AGES_DRAWN + 1)
     rows = rows[rows["prey_age"].isin(youngest) | rows["prey_age"].isna()]
     rows = rows.assign(
-        series=[_class_name("age", *row) for row in rows[["prey_sex", "prey_age"]].to_numpy()],
+        series=[_prey_name(*row) for row in rows[["prey_sex", "prey_age"]].to_numpy()],
         panel=[
             book.title(name) + ("" if sex == "all" else f" ({sex})")
             for name, sex in rows[["predator", "predator_sex"]].to_numpy()
@@ -103,7 +103,11 @@ def _suitabilities(book: Book, variant: str) -> None:
     figure, axes = charts.panels(len(panels), columns=3, height=2.5, sharey=True)
     for ax, (title, own) in zip(axes, panels, strict=True):
         wide = own.pivot_table("suitability", "predator_age", "series", "sum", fill_value=0)
-        whole = wide.reset_index().melt("predator_age", value_name="suitability")
+        whole = (
+            wide.reindex(columns=list(names), fill_value=0)
+            .reset_index()
+            .melt("predator_age", value_name="suitability")
+        )
         charts.lines(ax, whole, "predator_age", "suitability", "series", names, marker=True)
         charts.label(
             ax, "Predator age or class", "Suitability" * (ax is axes[0]), str(title), False
@@ -114,7 +118,7 @@ def _suitabilities(book: Book, variant: str) -> None:
     book.figure(
         "msm_suitability",
         f"Suitability of the youngest ages of {book.label(book.species)} for each predator in "
-        f"model {book.title(variant)}{f', in quarter {fmt.plain(quarter)}' if quarterly else ''}.",
+        f"model “{book.title(variant)}”{when}.",
         figure,
         "Line charts",
         f"The highest is {fmt.fixed(2)(top['suitability'])}, of prey {top['series']} for "
@@ -122,8 +126,12 @@ def _suitabilities(book: Book, variant: str) -> None:
     )
 
 
-def _class_name(word: str, sex: str, age: float) -> str:
-    ages = "of all ages" if pd.isna(age) else f"{word} {fmt.plain(age)}"
+def _count(n: int) -> str:
+    return fmt.whole(n) if n else "none"
+
+
+def _prey_name(sex: str, age: float) -> str:
+    ages = "of all ages" if pd.isna(age) else f"age {fmt.plain(age)}"
     return ages if sex == "all" else f"{ages}, {sex}"
 
 
@@ -151,7 +159,7 @@ def _suitability_pairs(book: Book, variant: str, spec: Msvpa) -> None:
         ("n", "Suitabilities compared", fmt.whole),
         ("slope", "Slope of MSM's suitabilities on MSVPA's", fmt.fixed(3)),
         ("r2", "R² of that regression", fmt.fixed(4)),
-        ("n_large", "Suitabilities that differ much between MSM and MSVPA", fmt.whole),
+        ("n_large", "Suitabilities that differ much between MSM and MSVPA", _count),
         ("large", "The deviation that counts as large", fmt.percent()),
     ):
         book.value(f"msvpa_suitability_{key}", whole[key], description, format)
