@@ -4,6 +4,7 @@
 
 case: aleutians
 year: 2003
+include: [parts/aleutians.mlmak.yaml]
 
 sources:
   assessment:

@@ -41,8 +41,9 @@ class CurveSet:
         own = axes.species == species
         low, high = spec.ages or (-np.inf, np.inf)
         caught = own & (axes.age >= low) & (axes.age <= high)
-        reference = caught & (axes.age == spec.reference_age)
-        if not caught.any() or (spec.reference_age is not None and not reference.any()):
+        scaled = spec.reference_ages if spec.reference_age is None else (spec.reference_age,) * 2
+        reference = caught & np.isin(axes.age, range(scaled[0], scaled[1] + 1) if scaled else [])
+        if not caught.any() or (scaled and not reference.any()):
             raise UserError(
                 f"The selectivity of {name} names ages that it does not catch: {species} has ages "
                 f"{axes.age[own].min()} to {axes.age[own].max()}. Change `ages` or `reference_age`."
@@ -100,7 +101,10 @@ class CurveSet:
     def _coefficients(
         self, name: str, spec: Selectivity, caught: np.ndarray, informed: frozenset[str]
     ) -> np.ndarray:
-        """[year, cell]. One coefficient of each curve stays at 0, since the curve is scaled."""
+        """[year, cell]. One coefficient of a curve stays at 0, since the curve is scaled.
+
+        A walk pins only its first curve, or its penalty would depend on which age is pinned.
+        """
         builder, axes = self._builder, self._builder.axes
         ages = np.unique(axes.age[caught])
         top = (
@@ -108,13 +112,14 @@ class CurveSet:
         )
         own = ages[ages <= top]
         pinned = own[len(own) // 2] if spec.reference_age is None else min(spec.reference_age, top)
-        free = own[own != pinned]
-        firsts = axes.years if spec.walk else builder.block_starts(spec.new_block_years)
+        steps = axes.years[axes.years > (spec.walk_from_year or axes.years[0])]
+        firsts = builder.block_starts(steps if spec.walk else spec.new_block_years)
         by_age = np.full((len(firsts), len(own)), ZERO)
         for block, first in enumerate(firsts):
-            labels = [f"{first} age {age}" if len(firsts) > 1 else age for age in free]
+            free = (own != pinned) | bool(block and spec.walk)
+            labels = [f"{first} age {age}" if len(firsts) > 1 else age for age in own[free]]
             status = "random" if block and spec.walk and spec.walk.random else "estimated"
-            by_age[block, own != pinned] = builder.vector(
+            by_age[block, free] = builder.vector(
                 f"{name}_log_selectivity", labels, 0.0, status, first, informed_by=informed
             )
         padded = by_age[:, np.minimum(ages, top) - ages[0]]
@@ -128,9 +133,9 @@ class CurveSet:
                 sd=spec.curvature_sd,
                 year=np.repeat(firsts, triples.shape[1]),
             )
-        if spec.walk:
+        if spec.walk and len(steps):
             sd = builder.step_sds(name, "selectivity", spec.walk.sd) * spec.walk.multiplier
-            series = by_age[:, own != pinned].T
+            sd, series = sd[-len(steps) :], by_age.T
             builder.walk("selectivity_walk", f"{name}_log_selectivity", series, sd, spec.walk)
         positions = np.full((len(firsts), axes.n_cells), ZERO)
         positions[:, caught] = padded[:, axes.age[caught] - ages[0]]

@@ -154,6 +154,8 @@ class _Species:
             if rate.prior_cv:
                 sd = rate.prior_cv * centre
                 builder.penalise("m_prior", position, mean=centre, sd=sd, exponential=True)
+            if rate.prior_log_sd:
+                builder.penalise("m_prior", position, mean=np.log(centre), sd=rate.prior_log_sd)
         self.given_m = given * ~shares.any(axis=0)
         for middle in mortality.between:
             if not age.min() < middle < age.max() or shares[:, age == middle].any():

@@ -16,6 +16,9 @@ class EstimatedMortality(Section):
     prior_cv: PositiveFloat | None = Field(
         None, description="CV of a normal prior on the rate, centred on its given value."
     )
+    prior_log_sd: PositiveFloat | None = Field(
+        None, description="SD of a normal prior on the log of the rate, centred likewise."
+    )
     bounds: tuple[PositiveFloat, PositiveFloat] | None = Field(
         None, description="Lowest and highest rate."
     )
