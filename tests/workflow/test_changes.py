@@ -62,6 +62,27 @@ def test_new_revised_and_removed_values_are_told_apart():
     assert revised["relative_change"].tolist() == pytest.approx([-0.25, -0.2, 0.2])
 
 
+def weighed(*by_year):
+    rows = {"species": "cod", "age": 1, "year": range(2003, 2003 + len(by_year))}
+    return assessment(rows["year"][-1], weights=pd.DataFrame({**rows, "weight_kg": by_year}))
+
+
+def test_an_input_that_is_only_carried_forward_is_not_new():
+    changes, _ = compare_data(weighed(1.0).data, weighed(1.0, 1.0, 1.2).data)
+    assert changes["years"].tolist() == ["2005"]
+    assert len(plan(weighed(1.0), weighed(1.0, 1.0), new_code=False)) == 2
+
+
+def test_new_weights_get_a_step_of_their_own():
+    steps = plan(weighed(0.9, 1.0), weighed(0.9, 1.0, 1.2), new_code=False)
+    assert [step.data["weights"]["weight_kg"].tolist() for step in steps] == [
+        [0.9, 1.0],
+        [0.9, 1.0, 1.0],
+        [0.9, 1.0, 1.2],
+    ]
+    assert steps[-1].labels["what"] == "population weight at age"
+
+
 def test_the_same_data_in_another_order_have_no_changes():
     shuffled = {name: rows.iloc[::-1] for name, rows in NEW.data.items()}
     assert [len(table) for table in compare_data(NEW.data, shuffled)] == [0, 0]

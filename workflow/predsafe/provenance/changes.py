@@ -27,6 +27,8 @@ TOLERANCE = 1e-9
 CHANGE_COLUMNS = "dataset subject what change years first_year last_year values largest_change"
 REVISION_COLUMNS = "dataset subject what year where column previous current relative_change"
 
+#: Inputs that must be given for every year, and are often copied from the one before.
+_CARRIED = ("timing", "weights", "biology", "selectivity", "step_sds", "predators", "rations")
 _WORDS = {
     "species": "ages and first year",
     "fleets": "definition",
@@ -116,6 +118,7 @@ def compare_data(previous: Tables, current: Tables) -> tuple[pd.DataFrame, pd.Da
     summary, revisions = [], []
     for data in data_sets(previous, current):
         cells = changed_cells(data, previous, current)
+        cells = cells[~((cells["change"] == "new") & cells["year"].isin(_repeats(data, current)))]
         for change in ("new", "revised", "removed"):
             if len(rows := cells[cells["change"] == change]):
                 years = sorted(rows["year"].dropna().astype(int).unique().tolist())
@@ -138,6 +141,18 @@ def compare_data(previous: Tables, current: Tables) -> tuple[pd.DataFrame, pd.Da
         changes.astype({"first_year": "Int64", "last_year": "Int64"}),
         pd.DataFrame(revisions, columns=REVISION_COLUMNS.split()).astype({"year": "Int64"}),
     )
+
+
+def _repeats(data: DataSet, version: Tables) -> list[int]:
+    """The years in which an input, such as a weight, only carries the year before forward."""
+    rows = version.get(data.table, pd.DataFrame())
+    if data.table not in _CARRIED or rows.empty:
+        return []
+    by_year = {
+        year: part.drop(columns="year").reset_index(drop=True)
+        for year, part in rows[data.within(rows)].groupby("year")
+    }
+    return [year for year, part in by_year.items() if part.equals(by_year.get(year - 1))]
 
 
 def changed_cells(data: DataSet, previous: Tables, current: Tables) -> pd.DataFrame:

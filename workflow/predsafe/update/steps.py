@@ -14,6 +14,7 @@ OBSERVED = (
     *("index", "compositions", "covariates"),
     *("diet", "diet_by_length", "prey_lengths", "prey_length_stomachs"),
 )
+HELD_BACK = ("weights", "biology", "predators", "rations")
 #: These come from the same stomachs, and so change together.
 PREDATION = [DataSet(table) for table in KEYS if table not in stock.KEYS]
 
@@ -53,7 +54,7 @@ def plan(previous: Assessment, current: Assessment, new_code: bool) -> list[Step
     sets = data_sets(previous.data, current.data)
     if current.year != previous.year:
         add(
-            named("year", "the new year, with its catch and weights"),
+            named("year", "the new year and its catch"),
             data=_extended(previous.data, current.data),
             year=current.year,
         )
@@ -69,7 +70,11 @@ def plan(previous: Assessment, current: Assessment, new_code: bool) -> list[Step
         for data in group:
             tables |= _swapped(data, tables, current.data)
         labels = group[0].labels()
-        if set(changed_cells(group[0], start_data, current.data)["change"]) == {"revised"}:
+        cells = changed_cells(group[0], start_data, current.data)
+        if (
+            set(cells["change"]) == {"revised"}
+            and not (cells["year"].astype(float) > previous.year).any()
+        ):
             labels["what"] += " (revised)"
         add(labels, data=tables, added=added)
     if previous.model_settings != current.model_settings:
@@ -82,16 +87,30 @@ def plan(previous: Assessment, current: Assessment, new_code: bool) -> list[Step
 
 
 def _extended(previous: Tables, current: Tables) -> Tables:
-    """Last year's data with the new rows that describe the fishery and the fish."""
+    """Last year's data with the new year's catch, and the new rows that a model of it needs.
+
+    Weights and the like repeat their latest values here, so that the real ones get their own step.
+    """
     tables = dict(previous)
     for table in stock.KEYS:
         if table not in OBSERVED:
             new = current[table].loc[new_rows(table, previous[table], current[table])]
+            if table in HELD_BACK:
+                new = _repeated(table, previous[table], new)
             tables[table] = stock.conform(table, [previous[table], new])
     last_year = current["species"].set_index("species")["last_year"]
     species = tables["species"]
     tables["species"] = species.assign(last_year=species["species"].map(last_year))
     return tables
+
+
+def _repeated(table: str, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """The rows `new`, with the latest values of `old` where that has any for the same fish."""
+    fish = [key for key in stock.KEYS[table] if key != "year"]
+    latest = old.sort_values("year", na_position="first").drop_duplicates(fish, keep="last")
+    joined = new[[*fish, "year"]].merge(latest.drop(columns="year"), "left", fish, indicator=True)
+    known = (joined["_merge"] == "both").to_numpy()
+    return stock.conform(table, [joined[known], new[~known]])
 
 
 def _swapped(data: DataSet, tables: Tables, current: Tables) -> dict[str, pd.DataFrame]:
