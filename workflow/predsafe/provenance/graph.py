@@ -1,10 +1,10 @@
 """The lineage graph: sources and rules in rows, from the raw files down to the chapter.
 
-The layout is Sugiyama, Tagawa and Toda's (1981): ranks by longest path, a waypoint wherever an
+The layout is Sugiyama, Tagawa and Toda's (1981): ranks of limited width, a waypoint wherever an
 arrow passes a rank, and each rank ordered by the mean position of its neighbours.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -15,6 +15,7 @@ NODE_HEIGHT = 30
 _RANK_HEIGHT = 72
 _CHARACTER_WIDTH = 7.3
 _GAP = 12
+_ROW_WIDTH = 1100
 _SWEEPS = 8
 
 
@@ -91,7 +92,7 @@ def draw(nodes: dict[str, Node], parents: dict[str, set[str]]) -> Drawing:
         for parent in sorted(parents[key])
         if not any(parent in above[other] for other in parents[key])
     ]
-    rank = _ranks(above, direct)
+    rank = _ranks(nodes, above, direct)
     routes = []
     for parent, child in direct:
         # Arrows to the same node share their waypoints, and so join on the way.
@@ -110,16 +111,19 @@ def draw(nodes: dict[str, Node], parents: dict[str, set[str]]) -> Drawing:
     )
 
 
-def _ranks(above: dict[str, set[str]], arrows: list[tuple[str, str]]) -> dict[str, int]:
-    """Longest path from the top; then each node sinks to just above its first reader."""
-    order = sorted(above, key=lambda key: len(above[key]))
-    rank: dict[str, int] = {}
-    for key in order:
-        rank[key] = max((rank[other] + 1 for other in above[key]), default=0)
-    for key in reversed(order):
-        readers = [rank[child] for parent, child in arrows if parent == key]
-        rank[key] = min(readers, default=rank[key] + 1) - 1
-    return rank
+def _ranks(
+    nodes: dict[str, Node], above: dict[str, set[str]], arrows: list[tuple[str, str]]
+) -> dict[str, int]:
+    """From the bottom up, each node goes in the first row above its readers that has room."""
+    height: dict[str, int] = {}
+    used: defaultdict[int, float] = defaultdict(float)
+    for key in sorted(above, key=lambda key: -len(above[key])):
+        level = max((height[child] + 1 for parent, child in arrows if parent == key), default=0)
+        while used[level] and used[level] + nodes[key].width > _ROW_WIDTH:
+            level += 1
+        height[key] = level
+        used[level] += nodes[key].width + _GAP
+    return {key: max(height.values()) - level for key, level in height.items()}
 
 
 def _arrange(rows: list[list[str]], nodes: dict[str, Node], links: list[tuple[str, str]]) -> float:
