@@ -1,4 +1,4 @@
-"""Sets the chapter and the brief as HTML, from the exhibits, the templates and the author's text."""
+"""Sets the chapter and the brief as HTML, from the exhibits, templates and author's text."""
 
 import base64
 import html

@@ -24,7 +24,7 @@ INK, GREY, RULE = "#1c2630", "#66717c", "#dde2e7"
 NAVY, ORANGE, TEAL, PALE = "#123f63", "#d9772b", "#2f9c8f", "#cfdfec"
 MIST = "#86abc8"
 _COLOURS = [NAVY, ORANGE, TEAL, "#8a4f9e", "#b5323f", "#7f8b96", "#c2a019", "#5aa0d8"]
-_DASHES = [(), (4, 1.5), (1, 1.3), (5, 1.3, 1, 1.3), (2.2, 1.2), (8, 2), (3, 1, 1, 1, 1, 1)]
+_DASHES = [(), (4, 1.5), (1, 1.3), (5, 1.3, 1, 1.3), (2.2, 1.2), (8, 2), (3, 1, 1, 1, 1, 1), (1, 3)]
 _MARKERS = "os^Dv"
 _RAMP = LinearSegmentedColormap.from_list(
     "ramp", [NAVY, "#2c7399", "#62aeb0", "#dfc56f", "#f7ecd0"]

@@ -29,7 +29,7 @@ REQUIRED = {
     "ssc_general": "Reply to SSC and Plan Team comments on assessments in general.",
     "ssc_stock": "Reply to SSC and Plan Team comments on this assessment.",
     "introduction": "Describe the biology, distribution and structure of the stock.",
-    "fishery": "Describe the fishery: history, catch patterns, bycatch and management, with a table of discards.",
+    "fishery": "Describe the fishery's history, bycatch and management, and tabulate discards.",
     "data": "Describe how the fishery and survey data were collected.",
     "alternative_models": "Explain why these alternative models were considered.",
     "model_choice": "Give the reasons for the choice of model.",

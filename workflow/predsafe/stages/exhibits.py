@@ -1,4 +1,4 @@
-"""Drawing the chapter's tables and figures. The author's text plays no part, so an edit is quick."""
+"""Drawing the chapter's tables and figures. The author's text plays no part in it."""
 
 from predsafe.report.assemble import assemble
 from predsafe.report.results import Results

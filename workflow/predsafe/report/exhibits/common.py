@@ -36,6 +36,8 @@ QUANTITIES = {
     "total_biomass": "Total biomass",
     "total_biomass_t": "Total biomass",
     "exploitable_biomass": "Exploitable biomass",
+    "last_ssb_t": "Final spawning biomass",
+    "last_m": "Final natural mortality",
     "max_abc_t": "Maximum ABC",
     "ofl_t": "OFL",
     "b100_t": "B100%",

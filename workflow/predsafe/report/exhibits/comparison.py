@@ -1,4 +1,4 @@
-"""The variants side by side, with the table and figures of Dorn & Barnes (2022) that suit any model."""
+"""The variants side by side, with those exhibits of Dorn & Barnes (2022) that suit any model."""
 
 import numpy as np
 import pandas as pd

@@ -92,7 +92,8 @@ def _errors(book: Book, name: str, rows: pd.DataFrame) -> None:
         f"replicates (bar), by {order}. The data are simulated.",
         figure,
         "Dot charts with ranges",
-        f"Medians run from {_SIGNED(rows['median_error'].min())} to {_SIGNED(rows['median_error'].max())}.",
+        f"Medians run from {_SIGNED(rows['median_error'].min())} to "
+        f"{_SIGNED(rows['median_error'].max())}.",
     )
 
 

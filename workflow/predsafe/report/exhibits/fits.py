@@ -18,7 +18,6 @@ _PANELS_PER_FIGURE = 8
 
 
 def add(book: Book) -> None:
-    book.facts["fit_figures"] = []
     for part in (_indices, _compositions):
         with book.topic():
             part(book, book.results.fit_table(book.base, "fitted.csv"))
@@ -64,7 +63,6 @@ def _compositions(book: Book, fitted: pd.DataFrame) -> None:
         figure, top = _small_multiples(rows)
         sexes = " Females are on the left and males on the right." * (rows["sex"].nunique() > 1)
         name = f"fit_{fmt.slug(str(component))}"
-        book.facts["fit_figures"].append(name)
         book.figure(
             name,
             f"Proportions by {bins} in the {fleet}: observed (bars) and expected by the base "
@@ -72,7 +70,7 @@ def _compositions(book: Book, fitted: pd.DataFrame) -> None:
             figure,
             "Small bar charts with fitted lines, one for each year",
             axes=f"Proportion against {bins}, from {rows['bin'].min():g} to {rows['bin'].max():g}, "
-            f"for {rows['year'].nunique()} years from {rows['year'].min():g} to {rows['year'].max():g}.",
+            f"for each year with data: {fmt.year_list(rows['year'])}.",
         )
 
 

@@ -233,8 +233,9 @@ def _plan_team(book: Book) -> None:
             Column("Year", rows.index),
             *(Column(f"{header} (t)", rows[key], fmt.whole) for key, header in headers.items()),
         ],
-        note=f"Biomass is this year's estimate. Limits up to {book.year} are those specified earlier, "
-        "where they were supplied; later ones are recommended here. TAC is the total allowable catch.",
+        note=f"Biomass is this year's estimate. Limits up to {book.year} are those specified "
+        "earlier, where they were supplied; later ones are recommended here. "
+        "TAC is the total allowable catch.",
     )
 
 
@@ -274,7 +275,7 @@ def _other_species(book: Book) -> None:
     row_table(
         book,
         "species_limits",
-        f"Reference points and catch limits for {book.year + 1}, for each species in the base model.",
+        f"Reference points and catch limits for {book.year + 1}, for each species modelled.",
         ["Quantity", *map(book.title, records)],
         [
             (about + " (t)" * (unit == "t"), number, [record.get(key) for record in merged])

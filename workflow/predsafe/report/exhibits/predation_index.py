@@ -276,11 +276,11 @@ def _haul_map(book: Book) -> None:
     charts.legend(figure, marker_scale=2.6)
     book.figure(
         "haul_map",
-        f"Survey hauls, {hauls['year'].min()}–{hauls['year'].max()}, and where stomachs were taken.",
+        f"Survey hauls, {hauls['year'].min()}–{hauls['year'].max()}, and the stomach samples.",
         figure,
         "Map",
         axes=_extent(hauls),
-        shows=f"{fmt.whole(sampled.sum())} of {fmt.whole(len(hauls))} hauls gave stomachs that are used.",
+        shows=f"{fmt.whole(sampled.sum())} of {fmt.whole(len(hauls))} hauls gave stomachs.",
     )
 
 

@@ -116,7 +116,7 @@ def _finding(book: Book, name: str, record: Record) -> str:
     if name == "retrospective":
         return f"Mohn's rho for spawning biomass is {fmt.rate(_rho(book, record)['ssb'])}."
     if name == "jitter":
-        return f"{record['same']} at the same optimum, {record['worse']} worse, {record['better']} better."
+        return "{same} at the same optimum, {worse} worse, {better} better.".format_map(record)
     if name == "self_test":
         return (
             f"Median error in final spawning biomass is {_SIGNED(record['median_error']['ssb'])}."
@@ -251,7 +251,8 @@ def _leave_out(book: Book, record: Record) -> None:
         "Spawning biomass when each survey's index and compositions are left out in turn.",
         _against_base(book, rows, "left_out", names),
         "Two line charts",
-        f"Leaving out the {book.label(most)} changes the last year most, by {_SIGNED(changes[most])}.",
+        f"Leaving out the {book.label(most)} changes the last year most, by "
+        f"{_SIGNED(changes[most])}.",
     )
 
 

@@ -100,8 +100,8 @@ def _compositions(book: Book) -> None:
             f"residuals_{component}",
             f"Residuals of the {bins.split()[0].lower()} compositions of the "
             f"{book.label(own['fleet'].iloc[0])}. Filled circles: more observed than expected; "
-            f"open: fewer. Area grows with the residual, up to {_LARGEST:g}. In D and E the line is "
-            "the model's.",
+            f"open: fewer. Area grows with the residual, up to {_LARGEST:g}. "
+            "In D and E the line is the model's.",
             figure,
             "Two bubble plots, a quantile plot and two charts of fit",
             f"The one-step-ahead residuals have SD {fmt.fixed(2)(own['osa'].std())}.",

@@ -11,6 +11,7 @@ from predsafe.report.book import Book, Column
 from predsafe.report.exhibits.common import QUANTITIES, in_pages
 
 _METHODS = {"asymptotic": "Asymptotic", "bootstrap": "Parametric bootstrap", "mcmc": "MCMC"}
+_SPLITS = ("predator_sex", "prey_sex", "quarter")
 _RISK = ("risk_b20_pct", "risk_b20_last_year", "table.risk_b20")
 
 
@@ -116,25 +117,41 @@ def _cvs(book: Book, variant: str) -> None:
     )
 
 
+def _first_of(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The rows of one sex or quarter, since quantiles cannot be averaged over them."""
+    for column in columns:
+        if column in rows and rows[column].nunique() > 1:
+            rows = rows[rows[column] == min(rows[column].dropna())]
+    return rows
+
+
+def _first_note(rows: pd.DataFrame, *columns: str) -> str:
+    several = [c for c in columns if c in rows and rows[c].nunique() > 1]
+    sexes = " Females are shown where the sexes differ." * any("sex" in c for c in several)
+    return sexes + " The first quarter with a diet is shown." * ("quarter" in several)
+
+
 def _m2(book: Book, variant: str) -> None:
     rows = _table(book, variant, "posterior_m2")
     if rows.empty or not rows["median"].any():
         return
-    # The ages most eaten, and of the chapter's species first.
     levels = rows.groupby(["species", "age"], sort=False)["median"].mean()
     levels = levels[levels > 0.05 * levels.groupby("species").transform("max")]
     cells = list(levels.groupby("species", sort=False).head(3).index)[:9]
     figure, axes = charts.panels(len(cells), columns=3, height=2.0)
     for ax, (species, age) in zip(axes, cells, strict=True):
         own = rows[(rows["species"] == species) & (rows["age"] == age)]
-        own = own.groupby("year")[["lower", "median", "upper"]].mean()
+        own = _first_of(own, "sex").set_index("year")
         charts.band(ax, own.index, own["lower"], own["upper"], name="95% credible interval")
         ax.plot(own.index, own["median"], color=charts.NAVY, label="Median")
         charts.label(ax, "Year", "M2 (per year)", f"{book.title(species)}, age {age}")
     charts.legend(figure)
     caption = f"Posterior of predation mortality in {book.model(variant)}, at the ages most eaten."
     book.figure(
-        f"posterior_m2_{variant}", caption + _flag(book, variant), figure, "Line charts with bands"
+        f"posterior_m2_{variant}",
+        caption + _first_note(rows, "sex") + _flag(book, variant),
+        figure,
+        "Line charts with bands",
     )
 
 
@@ -151,6 +168,7 @@ def _suitabilities(book: Book, variant: str) -> None:
         youngest = sorted(rows.groupby("prey_age")["median"].mean().nlargest(3).index)
         ages = {age: f"Prey of age {fmt.plain(age)}" for age in youngest}
         for ax, ((predator, prey), own) in zip(axes, shown, strict=True):
+            own = _first_of(own, *_SPLITS)
             for _, one in own[own["prey_age"].isin(youngest)].groupby("prey_age"):
                 charts.band(ax, one["predator_age"], one["lower"], one["upper"])
             charts.lines(ax, own, "predator_age", "median", "prey_age", ages)
@@ -160,7 +178,8 @@ def _suitabilities(book: Book, variant: str) -> None:
         book.figure(
             name,
             f"Posterior medians and 95% credible intervals of suitability in model "
-            f"{book.title(variant)}, for the prey ages most eaten.{more}{_flag(book, variant)}",
+            f"{book.title(variant)}, for the prey ages most eaten.{more}"
+            f"{_first_note(rows, *_SPLITS)}{_flag(book, variant)}",
             figure,
             "Line charts with bands",
         )
@@ -173,19 +192,21 @@ def _risk(book: Book) -> None:
     chances = {}
     for variant, found in book.facts["uncertainty"].items():
         rows = _table(book, variant, "risk", book.species)
-        if len(rows) and not found["flagged"]:
-            chances[variant] = own = rows.set_index("year")["p_below_b20"]
-            for prefix in book.prefixes(variant):
-                about = (
-                    f"Highest yearly chance of spawning biomass below B20% ({book.label(variant)})"
-                )
-                book.value(
-                    f"{prefix}risk_b20_pct", own.max(), about, fmt.chance, where="p_below_b20"
-                )
-                book.value(f"{prefix}risk_b20_last_year", own.index.max(), "Last year of that risk")
+        if rows.empty or found["flagged"]:
+            continue
+        own, name = rows.set_index("year").sort_index(), book.title(variant)
+        chances[f"{name}: in that year"] = own["p_below_b20"]
+        chances[f"{name}: in or before it"] = ever = own["p_ever_below_b20"]
+        year = own.index[-1]
+        about = f"Chance of spawning biomass below B20% in any year to {year} ({name})"
+        for prefix in book.prefixes(variant):
+            book.value(
+                f"{prefix}risk_b20_pct", ever[year], about, fmt.chance, "", "p_ever_below_b20"
+            )
+            book.value(f"{prefix}risk_b20_last_year", year, "Last year of that risk")
     wide = pd.DataFrame(chances)
     book.table(
         "risk_b20",
-        "The chance that spawning biomass is below B20%, from the posterior and random recruitment.",
-        [Column("Year", wide.index), *(Column(book.title(v), wide[v], fmt.chance) for v in wide)],
+        "The chance that spawning biomass is below B20%, from MCMC and random recruitment.",
+        [Column("Year", wide.index), *(Column(name, wide[name], fmt.chance) for name in wide)],
     )

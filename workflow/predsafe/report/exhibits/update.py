@@ -177,7 +177,7 @@ def _bridge(book: Book) -> None:
     frame_table(
         book,
         "bridge",
-        "The bridge from last year's assessment to this one. Each step keeps the changes before it.",
+        "The bridge from the last assessment to this one. Each step keeps the changes before it.",
         steps,
         {
             "step": ("Step", fmt.plain),
