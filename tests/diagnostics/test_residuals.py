@@ -89,3 +89,9 @@ def test_weights_are_refused_where_they_have_no_meaning():
     diets = compositions(draws(9), P, 9, kind="diet")
     assert "mean" in why_unweighted("francis", diets)
     assert why_unweighted("mcallister_ianelli", diets) is None
+
+
+def test_a_fish_where_none_is_expected_is_judged_with_the_likelihoods_offset():
+    table = compositions([0.01, 0.99], [0.0, 1.0], 100)
+    pearson = analyse_residuals(table, seed=1, offset=1e-4).tables["residuals"].pearson
+    assert pearson[0] == pytest.approx(0.01 / np.sqrt(1e-4 / 100), rel=1e-3)

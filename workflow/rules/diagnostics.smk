@@ -9,7 +9,7 @@ rule compute_residuals:
     output:
         **targets.diagnostic_outputs(CASE.case, "{variant}", "residuals"),
     params:
-        stage("residuals.compute_residuals", "seed"),
+        stage("residuals.compute_residuals", "variant", "seed"),
     log:
         LOGS + "/compute_residuals/{variant}.log",
     run:

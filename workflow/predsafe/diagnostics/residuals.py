@@ -23,12 +23,12 @@ LEAST_PROPORTION = 1e-12
 CLOSELY_FITTED = ("catch", "covariate")
 
 
-def analyse_residuals(fitted: pd.DataFrame, seed: int) -> Results:
-    """The residual tables of one fit."""
+def analyse_residuals(fitted: pd.DataFrame, seed: int, offset: float = 0.0) -> Results:
+    """The residual tables of one fit, whose likelihood adds `offset` to every proportion."""
     layouts = COLUMNS["residuals"]
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in layouts}
     for component, rows in fitted.groupby("component", sort=False):
-        table = _residuals(rows, stream(seed, "residuals", str(component)))
+        table = _residuals(rows, offset, stream(seed, "residuals", str(component)))
         parts["residuals"].append(table)
         mixed = {key: None for key in ("species", "fleet") if rows[key].nunique() > 1}
         parts["sdnr"].append(table.head(1).assign(**mixed, **sdnr(table)))
@@ -44,9 +44,10 @@ def analyse_residuals(fitted: pd.DataFrame, seed: int) -> Results:
     return Results(record, tables)
 
 
-def _residuals(rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+def _residuals(rows: pd.DataFrame, offset: float, rng: np.random.Generator) -> pd.DataFrame:
     if is_composition(rows).all():
-        pearson, osa = pearson_residuals(rows), one_step_ahead(rows, rng)
+        as_fitted = rows.assign(**{key: rows[key] + offset for key in ("observed", "expected")})
+        pearson, osa = pearson_residuals(as_fitted), one_step_ahead(as_fitted, rng)
     else:
         pearson = osa = standardised_residuals(rows)
     ranks = pd.Series(osa).rank(method="first")

@@ -7,5 +7,7 @@ from predsafe.tables.store import read_table
 
 
 def compute_residuals(job: Job) -> None:
-    results = analyse_residuals(read_table(job.inputs["fitted"]), job.case.seed)
-    store(results, job, f"residuals of '{job.wildcards['variant']}'")
+    variant = job.wildcards["variant"]
+    offset = job.case.variant(variant).likelihood.composition_offset
+    results = analyse_residuals(read_table(job.inputs["fitted"]), job.case.seed, offset)
+    store(results, job, f"residuals of '{variant}'")
