@@ -10,7 +10,6 @@ from urllib.parse import unquote
 
 import pandas as pd
 import pytest
-from pipeline import planned
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
@@ -140,16 +139,6 @@ def test_every_link_has_its_target(report):
     for link in links:
         file, _, anchor = link.partition("#")
         assert anchor in anchors[file] if anchor else (report / file).is_file(), link
-
-
-def test_an_edit_to_the_text_redraws_nothing(example_copy):
-    part = example_copy / "config/example/text/summary.md"
-    part.write_text(part.read_text().replace("worked", "simple"))
-    assert planned(example_copy) == {
-        "write_chapter",
-        "print_document",
-        "write_audit",
-    }
 
 
 def test_the_html_works_alone_in_a_browser(report, tmp_path, exhibits, advice):

@@ -11,10 +11,11 @@ from pypdf import PdfReader
 
 from predsafe.config.load import load_case
 from predsafe.errors import UserError
+from predsafe.report import charts
 from predsafe.report.assemble import assemble
 from predsafe.report.book import Book
 from predsafe.report.chapter import Chapter
-from predsafe.report.exhibits import limits, outline
+from predsafe.report.exhibits import experiments, limits, outline, uncertainty
 from predsafe.report.pdf import to_pdf
 from predsafe.report.results import Results
 from predsafe.tables.store import csv_text, read_json, write_json, write_table
@@ -180,3 +181,42 @@ def test_results_left_from_other_settings_are_not_shown(example_run):
     results = Results("example", [Path(BASE, "summary.json")], example_run)
     assert results.has_fit("dorn_barnes", "summary.json")
     assert not results.has_fit("dorn_barnes", "retrospective.json")
+
+
+def design(**levels):
+    """Every combination of the levels, one to a row."""
+    return pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+
+
+def test_posteriors_and_experiments_keep_each_value_with_its_row(example_run, tmp_path):
+    folder = copy_results(example_run, tmp_path)
+    write_posterior(folder / BASE, converged=True, chance=0.04)
+    m2 = design(species=["silverling"], sex=["male", "female"], year=[2023, 2024], age=[1, 2])
+    m2["median"] = (m2["sex"] == "female") * 0.4 / m2["age"] + 0.1
+    bounds = {"lower": lambda rows: rows["median"] / 2, "upper": lambda rows: rows["median"] * 2}
+    write_table(m2.assign(**bounds), folder / BASE / "uncertainty/posterior_m2.csv")
+    terms = design(predator=["gulper"], predator_age=[3, 4], prey=["silverling"], prey_age=[1, 2])
+    terms = terms.assign(quantity="suitability", median=0.2 / terms["prey_age"], **bounds)
+    write_table(terms, folder / BASE / "uncertainty/posterior_terms.csv")
+    trial = folder / "models/example/experiments/trial"
+    write_json({"description": "A trial.", "refits": 40, "failed": 3}, trial / "experiment.json")
+    cells = design(operating_model=["a", "b"], sampling=["all"], estimator=["b", "a"])
+    cells = cells.assign(
+        mare=[0.1, 0.2, 0.3, 0.4], share=[0.25, 0.75, 0.9, 0.1], failed=[0, 3, 0, 0]
+    )
+    write_table(cells, trial / "selection.csv")
+    errors = {"median_error": 0.05, "lower": -0.1, "upper": 0.2, "coverage": 0.9, "n": 10}
+    write_table(
+        cells.assign(species="silverling", quantity="ssb_t", **errors), trial / "performance.csv"
+    )
+    book = Book(*load(example_run, folder))
+    with charts.style():
+        for part in (outline, uncertainty, experiments):
+            part.add(book)
+    posterior = book.figures["posterior_m2_dorn_barnes"]
+    assert "age 1: M2 (per year), from 0.250 to 1.00" in posterior["alt"]
+    assert "Females are shown" in posterior["caption"]
+    assert "from 0.0500 to 0.400" in book.figures["posterior_terms_dorn_barnes"]["alt"]
+    performance = book.frames["experiment_trial"].set_index(["Truth", "Estimator"])
+    assert performance.loc[("A", "A"), ["Failed", "Spawning biomass: MARE"]].tolist() == [3, 0.2]
+    assert book.frames["selection_trial"].set_index("Truth").loc["B", "A"] == 0.1

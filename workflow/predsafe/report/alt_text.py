@@ -31,7 +31,7 @@ def _axis(ax: Axes, which: str, panels: list[Axes]) -> str:
     low, high = ax.dataLim.intervalx if which == "x" else ax.dataLim.intervaly
     if label == "Category" or not (math.isfinite(low) and math.isfinite(high)):
         return label
-    if "year" in label.lower() and low > 1000:
+    if ("year" in label.lower() and low > 1000) or label in ("Age", "Length bin", "Start"):
         return f"{label}, from {math.ceil(low)} to {math.floor(high)}"
     number = fmt.significant(3)
     return f"{label}, from {number(low)} to {number(high)}"

@@ -81,7 +81,7 @@ def table_html(table: Table, caption: Markup, link: Callable[[Markup], str]) -> 
         for at, column in enumerate(columns)
     ]
     rows = len(columns[0]["cells"])
-    spacing = "roomy" if rows <= 13 else "tight" * (rows > _ROWS and not is_long(table))
+    spacing = "roomy" if rows <= 12 else "tight" * (rows > _ROWS and not is_long(table))
     looks = _classes("dense" * (sum(widths) > page + 0.01), spacing)
     html = [f"<table{looks}><caption>{caption}</caption><colgroup>"]
     html += [f'<col style="width:{100 * width / sum(widths):.1f}%">' for width in widths]

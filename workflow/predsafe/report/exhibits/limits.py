@@ -130,7 +130,7 @@ def _summary(book: Book) -> None:
         f"Specified last year for {year}": c for year, c in last.items() if any(last.values())
     }
     for limits in advice["years"]:
-        columns[f"Recommended this year for {limits['year']}"] = {**advice, **limits}
+        columns[f"Recommended for {limits['year']}"] = {**advice, **limits}
     rows = [
         ("M at the oldest age", "m_oldest", fmt.fixed(2)),
         ("Tier", "tier", fmt.plain),
