@@ -56,7 +56,9 @@ model:
     mlmak:
       other_food_t: 11158982 # exp(9.32) thousand t
 
-base_variant: preemption
+# Pre-emption has the lowest AIC, as in the report, but its unfished state and its projections
+# are implausible (docs/mlmak.md). The advice rests on the linear response.
+base_variant: type_1
 variants:
   no_predation: {title: No predation, predation: {mlmak: null}}
   type_1: {title: Type I, start_from: no_predation}
@@ -89,6 +91,7 @@ diagnostics:
 report:
   stock_name: Aleutian Islands pollock
   title: Aleutian Islands pollock, Atka mackerel and Pacific cod, with predation among them
+  predation_variant: preemption
   labels:
     mackerel: Atka mackerel
     cod: Pacific cod
