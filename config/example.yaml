@@ -50,7 +50,9 @@ sources:
       - raw_data/example/assessment/compositions.csv
       - raw_data/example/assessment/weights.csv
       - raw_data/example/assessment/biology.csv
-    title: Simulated catch, acoustic survey, ages, weights and maturity
+      - raw_data/example/assessment/predators.csv # These two only for the variant `hollowed`.
+      - raw_data/example/assessment/rations.csv
+    title: Simulated catch, acoustic survey, ages, weights, maturity and predators
     <<: *simulated
 
 # ---------------------------------------------------------------------------------------------
@@ -121,6 +123,21 @@ variants:
         residual_mortality: 0.2
         walk: {sd: 0.12}
         index: {log_sd: bootstrap, added_sd: 0.05}
+  hollowed: # Each predator is a fishery, fitted to what it eats per tonne (docs/hollowed.md).
+    species:
+      silverling: {mortality: {rates: 0.2}} # What is left of M without these predators.
+    predation:
+      hollowed:
+        predators:
+          snapjaw: &predator
+            selectivity:
+              form: fall
+              fall:
+                log_slope: {prior: {mean: 0, sd: 0.5}}
+                age: {value: 3, prior: {mean: 3, sd: 3}}
+            index: {log_sd: bootstrap, added_sd: 0.05, max_sample_size: 50}
+          gulper: *predator
+          lurker: *predator
 
 base_variant: dorn_barnes # The advice rests on this one.
 

@@ -2,7 +2,7 @@
 
 case: goa-multispecies
 year: 2018
-include: [parts/goa-predators.yaml]
+include: [parts/goa-predators.yaml, parts/goa-multispecies.hollowed.yaml]
 
 sources:
   assessment:

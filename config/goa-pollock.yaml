@@ -6,6 +6,8 @@ include:
   - parts/gulf-pollock.yaml
   - parts/goa-pollock.stocks.yaml
   - parts/goa-pollock.advice.yaml
+  - parts/goa-pollock.uncertainty.yaml
+  - parts/goa-pollock.hollowed.yaml
   - parts/goa-pollock.report.yaml
 
 model:

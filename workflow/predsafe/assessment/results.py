@@ -15,6 +15,7 @@ FITTED_COLUMNS = [
     *("component", "kind", "family", "species", "fleet", "year", "row", "sex", "bin"),
     *("observed", "expected", "sd", "log_bias", "sample_size", "theta"),
 ]
+_TRACKED = ("ssb_se_t", "recruits_log_se", "total_biomass_se_t")
 
 
 def summary(model: Model, fit: Fit) -> dict[str, Any]:
@@ -53,13 +54,18 @@ def summary(model: Model, fit: Fit) -> dict[str, Any]:
 def result_tables(model: Model, fit: Fit) -> dict[str, pd.DataFrame]:
     """Every table of a fit, by name. A predation term's own are named `terms/<term>_<table>`."""
     tables = state_tables(model, fit.values)
-    for column, errors in standard_errors(model, fit).items():
-        tables["timeseries"][column] = errors.T.ravel()
+    errors = standard_errors(model, fit)
+    for column in _TRACKED if errors else ():
+        tables["timeseries"][column] = errors[column].T.ravel()
     tables["fitted"] = fitted(model, fit.values)
     tables["parameters"] = parameters(model, fit)
-    outputs = model.report(fit.values)["terms"]
-    for (term, addition), found in zip(model.structure.additions.items(), outputs, strict=True):
-        tables |= {f"terms/{term}_{name}": rows for name, rows in addition.tables(found).items()}
+    report, additions = model.report(fit.values), model.structure.additions
+    for (term, addition), found in zip(additions.items(), report["terms"], strict=True):
+        own = addition.tables(found) | addition.summaries(found, tables)
+        if estimates := addition.estimates:
+            values = estimates.values(report)
+            own["estimates"] = estimates.labels.assign(value=values, se=errors.get(term, np.nan))
+        tables |= {f"terms/{term}_{name}": rows for name, rows in own.items()}
     return tables
 
 
@@ -69,20 +75,27 @@ def uncertain(model: Model, fit: Fit) -> np.ndarray:
 
 
 def standard_errors(model: Model, fit: Fit) -> dict[str, np.ndarray]:
-    """Delta-method standard errors [year, species], by their column of timeseries.csv."""
+    """Delta-method standard errors [year, species], by their column of timeseries.csv.
+
+    Those of a predation term's `estimates` are under the term's name.
+    """
     if fit.covariance is None:
         return {}
+    additions = model.structure.additions.items()
+    terms = {name: addition.estimates for name, addition in additions if addition.estimates}
 
     def tracked(values: np.ndarray) -> np.ndarray:
         report = model.structure.report(values, model.data)
         ssb, recruits, biomass = (np.asarray(report[key]) for key in ("ssb", "recruits", "biomass"))
-        return np.concatenate([ssb, np.log(recruits), biomass]).ravel()
+        own = [estimates.values(report) for estimates in terms.values()]
+        return np.concatenate([ssb, np.log(recruits), biomass, *own], axis=None)
 
     slopes = delta.jacobian(tracked, fit.values, uncertain(model, fit))
     axes = model.engine.axes
-    errors = delta.standard_errors(slopes, fit.covariance).reshape(3, axes.n_years, -1)
-    names = ("ssb_se_t", "recruits_log_se", "total_biomass_se_t")
-    return dict(zip(names, errors[:, axes.years <= model.last_year], strict=True))
+    sizes = [3 * axes.n_years * len(axes.species_names), *(len(e.labels) for e in terms.values())]
+    yearly, *own = np.split(delta.standard_errors(slopes, fit.covariance), np.cumsum(sizes)[:-1])
+    yearly = yearly.reshape(3, axes.n_years, -1)[:, axes.years <= model.last_year]
+    return dict(zip([*_TRACKED, *terms], [*yearly, *own], strict=True))
 
 
 def parameters(model: Model, fit: Fit) -> pd.DataFrame:

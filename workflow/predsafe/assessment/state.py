@@ -37,7 +37,8 @@ class _State:
         self.f = np.sum(self.report["f"] * self.biology.present, axis=2)
 
     def _yearly(self, by_step: np.ndarray) -> np.ndarray:
-        return by_step.reshape(self.axes.n_years, -1, *by_step.shape[1:]).sum(axis=1)
+        shape = (self.axes.n_years, self.axes.steps_per_year, *by_step.shape[1:])
+        return by_step.reshape(shape).sum(axis=1)
 
     def _by_cell(self, cells: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
         """Arrays [year, cell] as rows."""

@@ -59,7 +59,8 @@ class Predation(Section):
     def diet_tables(self) -> tuple[str, ...]:
         """The tables of the predation index that the terms read."""
         walk = self.dorn_barnes
-        if self.hollowed or (walk and (walk.index or walk.ages_eaten)):
+        predators = self.hollowed.in_use().values() if self.hollowed else ()
+        if any(one.indexed for one in predators) or (walk and (walk.index or walk.ages_eaten)):
             return "predation_index", "predation_index_cv", "predation_components"
         return ()
 
@@ -118,6 +119,11 @@ class ModelSettings(Section):
             raise ValueError(
                 "msm has no unfished state, which beverton_holt needs: its suitabilities follow "
                 "from the fished stock. Set beverton_holt to null."
+            )
+        if self.predation.msasa and any(s.recruitment.beverton_holt for s in self.species.values()):
+            raise ValueError(
+                "msasa does not solve for the unfished state, which beverton_holt needs. "
+                "Set beverton_holt to null."
             )
         if self.steps_per_year != 1 and set(self.predation.chosen()) - {"msm", "dorn_barnes"}:
             raise ValueError("only msm and dorn_barnes support `steps_per_year: 4`.")

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from predsafe.inference.runtime import jax, jnp
 from predsafe.population.parameters import Values
 
@@ -34,6 +36,16 @@ class State(NamedTuple):
     n: jax.Array  # [step, cell] at the start of the step
     n_mean: jax.Array  # [step, cell]
     z: jax.Array  # [step, cell]
+
+
+def mean_weights(years: np.ndarray, in_years: jax.Array) -> jax.Array:
+    """Weights [row, year] of means over the `years` [row, year] that a peel has kept.
+
+    A row that has lost all its years keeps them, so that its prediction stays a number.
+    """
+    kept = years * in_years[None, :]
+    kept = jnp.where(jnp.sum(kept, axis=1, keepdims=True) > 0, kept, years * 1.0)
+    return kept / jnp.sum(kept, axis=1, keepdims=True)
 
 
 class Term:

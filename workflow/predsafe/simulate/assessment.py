@@ -51,7 +51,22 @@ def stock_tables(
         "compositions": _compositions(settings, history, seed),
         "weights": pd.concat(weights, ignore_index=True),
         "biology": pd.DataFrame(life),
+        **_predators(settings, history),
     }
+
+
+def _predators(settings: SimulationSettings, history: list[TrueYear]) -> dict[str, pd.DataFrame]:
+    """The predators in the assessment area, each as one class, with no error."""
+    rows = []
+    for name, predator in settings.predators.items():
+        kg = round(biology.predator_weights_g(predator).mean() / 1000, 4)
+        for state in history:
+            truth = state.predation[name]
+            numbers = round(truth.biomass_t * truth.relative_density * 1000 / kg)
+            rows.append((name, state.year, 1, numbers, kg, round(truth.ration * kg, 4)))
+    keys = ["predator", "year", "age"]
+    table = pd.DataFrame(rows, columns=[*keys, "numbers", "weight_kg", "ration_kg"])
+    return {"predators": table.drop(columns="ration_kg"), "rations": table[[*keys, "ration_kg"]]}
 
 
 def predator_biomass(history: list[TrueYear]) -> pd.DataFrame:

@@ -1,7 +1,10 @@
 """The files that a simulation writes, relative to its folder of raw data."""
 
 SURVEY = ("hauls", "lengths", "specimens", "stomachs", "prey_lengths")
-ASSESSMENT = ("species", "fleets", "catch", "index", "compositions", "weights", "biology")
+ASSESSMENT = (
+    *("species", "fleets", "catch", "index", "compositions", "weights", "biology"),
+    *("predators", "rations"),
+)
 TRUTH = ("timeseries", "at_age", "predation", "predation_components")
 
 FILES = (

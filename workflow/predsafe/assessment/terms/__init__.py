@@ -18,6 +18,15 @@ Outputs = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
+class Estimates:
+    """Quantities that get delta-method standard errors, stored as terms/<term>_estimates.csv."""
+
+    labels: pd.DataFrame  # one row a quantity
+    #: Their values, from `Engine.report`. It is called twice for each parameter.
+    values: Callable[[Mapping[str, Any]], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
 class Addition:
     """A predation term, and how to read its results."""
 
@@ -28,3 +37,8 @@ class Addition:
     warnings: Callable[[Outputs], list[str]] = lambda outputs: []
     #: [step, predator, cell] weight of a fish eaten. Default: the population's.
     prey_weight_kg: np.ndarray | None = None
+    estimates: Estimates | None = None
+    #: Further tables of its own, made from its outputs and the fit's standard tables.
+    summaries: Callable[[Outputs, Mapping[str, pd.DataFrame]], dict[str, pd.DataFrame]] = (
+        lambda outputs, tables: {}
+    )
