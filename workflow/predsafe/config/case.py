@@ -102,6 +102,17 @@ class Case(Section):
                 msm.msvpa.check_names(name, fitted)
         return self
 
+    @model_validator(mode="after")
+    def _long_tasks_name_variants(self) -> Self:
+        named = {f"uncertainty.{key}.variants": task.variants for key, task in self.uncertainty}
+        named |= {f"experiments.{key}": one.variants for key, one in self.experiments.items()}
+        for key, name in ((key, name) for key, names in named.items() for name in names):
+            if name not in self.variants:
+                raise ValueError(f"{key} names '{name}', which is not a variant.")
+            if key.startswith("experiments") and self.variant(name).predation.msvpa:
+                raise ValueError(f"{key} names '{name}', an MSVPA, which has no likelihood.")
+        return self
+
     def _starts_from_a_variant(self, name: str) -> None:
         chain = [name]
         while earlier := self.variant(chain[-1]).start_from:

@@ -2,6 +2,7 @@
 
 from predsafe.config.case import Case
 from predsafe.diagnostics.layouts import COLUMNS as DIAGNOSTIC_COLUMNS
+from predsafe.uncertainty.layouts import BOOTSTRAP, EXPERIMENT, POSTERIOR
 
 FIT_TABLES = ("timeseries", "at_age", "survivors", "selectivity", "fitted", "parameters")
 ADVICE_TABLES = ("inputs", "limits", "projections", "apportionment", "annual", "control_rule")
@@ -9,16 +10,6 @@ COMPARISON_TABLES = ("variants", "components", "series", "mortality", "bias", "b
 MULTISPECIES_TABLES = ("decision_table", "policies", "scenarios", "reference_points")
 #: The predation terms in which a modelled species can be the predator.
 MULTISPECIES_TERMS = {"msasa", "mlmak", "msm"}
-BOOTSTRAP_TABLES = ("bootstrap", "bootstrap_fits")
-POSTERIOR_TABLES = (
-    "posterior",
-    "posterior_parameters",
-    "posterior_chains",
-    "posterior_m2",
-    "posterior_terms",
-    "risk",
-)
-EXPERIMENT_TABLES = ("fits", "errors", "performance", "selection")
 
 
 def _tables(folder: str, names: tuple[str, ...]) -> dict[str, str]:
@@ -55,19 +46,19 @@ def diagnostic_outputs(case: str, variant: str, name: str) -> dict[str, str]:
 
 def bootstrap_outputs(case: str, variant: str) -> dict[str, str]:
     folder = f"models/{case}/{variant}"
-    tables = _tables(f"{folder}/uncertainty", BOOTSTRAP_TABLES)
+    tables = _tables(f"{folder}/uncertainty", tuple(BOOTSTRAP))
     return {"record": f"{folder}/bootstrap.json", **tables}
 
 
 def posterior_outputs(case: str, variant: str) -> dict[str, str]:
     folder = f"models/{case}/{variant}"
-    tables = _tables(f"{folder}/uncertainty", POSTERIOR_TABLES)
+    tables = _tables(f"{folder}/uncertainty", tuple(POSTERIOR))
     return {"record": f"{folder}/posterior.json", **tables}
 
 
 def experiment_outputs(case: str, name: str) -> dict[str, str]:
     folder = f"models/{case}/experiments/{name}"
-    return {"record": f"{folder}/experiment.json", **_tables(folder, EXPERIMENT_TABLES)}
+    return {"record": f"{folder}/experiment.json", **_tables(folder, tuple(EXPERIMENT))}
 
 
 def advice_files(case: Case) -> list[str]:

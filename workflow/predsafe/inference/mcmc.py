@@ -1,0 +1,196 @@
+"""The No-U-Turn sampler (Hoffman & Gelman 2014), started from a fit's covariance.
+
+Parameters x are mapped to an unbounded y, and y = centre + factor z. NUTS moves in z, where the
+posterior is close to a standard normal, so that a draw takes a few dozen gradients. `centre` and
+`factor` are arguments of the compiled program: tuning them needs no new compilation.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from blackjax.adaptation.step_size import dual_averaging_adaptation
+from blackjax.mcmc import hmc, nuts
+from scipy.linalg import eigh
+
+from predsafe.inference.runtime import compiled, jax, jnp
+
+#: The shares of the warm-up after which the factor is estimated anew. The rest tunes the step.
+_WINDOW_ENDS = (0.15, 0.35, 0.75)
+#: The draws that the factor in use is worth, when it is estimated anew.
+_PRIOR_DRAWS = 30
+#: The SD of y that a bounded parameter starts with at most. A flat density between bounds has 1.8.
+_WIDEST_BOUNDED = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Maps the real line onto each parameter's range: by a logistic, an exponential or as it is."""
+
+    lower: np.ndarray
+    upper: np.ndarray
+
+    def constrain(self, y: jax.Array) -> tuple[jax.Array, jax.Array]:
+        """x, and ln |dx/dy| of each parameter."""
+        x, log_slope = y, jnp.zeros_like(y)
+        if len(at := self._between):
+            width = self.upper[at] - self.lower[at]
+            x = x.at[at].set(self.lower[at] + width * jax.nn.sigmoid(y[at]))
+            both = jax.nn.log_sigmoid(y[at]) + jax.nn.log_sigmoid(-y[at])
+            log_slope = log_slope.at[at].set(np.log(width) + both)
+        at, edge, side = self._one_sided
+        if len(at):
+            x = x.at[at].set(edge + side * jnp.exp(side * y[at]))
+            log_slope = log_slope.at[at].set(side * y[at])
+        return x, log_slope
+
+    def release(self, x: np.ndarray) -> np.ndarray:
+        """The inverse of `constrain`."""
+        y, at = np.array(x, float), self._between
+        y[at] = np.log((x[at] - self.lower[at]) / (self.upper[at] - x[at]))
+        at, edge, side = self._one_sided
+        y[at] = side * np.log(side * (x[at] - edge))
+        return y
+
+    @property
+    def _between(self) -> np.ndarray:
+        return np.flatnonzero(np.isfinite(self.lower) & np.isfinite(self.upper))
+
+    @property
+    def _one_sided(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        above = np.isfinite(self.lower)
+        at = np.flatnonzero(above != np.isfinite(self.upper))
+        return at, np.where(above, self.lower, self.upper)[at], np.where(above, 1.0, -1.0)[at]
+
+
+class Chain(NamedTuple):
+    """The draws that are kept. Every field has one entry per draw.
+
+    From `acceptance` on, a field is the mean over the iterations since the draw before, so that
+    thinning hides no divergence.
+    """
+
+    x: np.ndarray  # [draw, parameter]
+    log_density: np.ndarray  # of y
+    acceptance: np.ndarray
+    gradients: np.ndarray
+    divergent: np.ndarray
+    at_max_depth: np.ndarray
+    step_size: np.ndarray
+
+
+class Sampler:
+    """Draws chains from exp(-nll(x, data)) within bounds. All of them share one compilation."""
+
+    def __init__(
+        self,
+        nll: Callable[[jax.Array, Any], jax.Array],
+        data: Any,
+        mode: np.ndarray,
+        covariance: np.ndarray,
+        bounds: Bounds,
+        max_tree_depth: int,
+    ) -> None:
+        self._data, self._centre = data, bounds.release(mode)
+        slope = np.exp(np.asarray(bounds.constrain(jnp.asarray(self._centre))[1]))
+        bounded = np.isfinite(bounds.lower) | np.isfinite(bounds.upper)
+        slope = np.maximum(slope, bounded * np.sqrt(np.diag(covariance)) / _WIDEST_BOUNDED)
+        self._factor = np.linalg.cholesky(covariance) / slope[:, None]
+
+        def place(z: jax.Array, centre: jax.Array, factor: jax.Array) -> jax.Array:
+            return centre + factor @ z
+
+        def log_density(z: jax.Array, frame: Any, data: Any) -> jax.Array:
+            x, log_slope = bounds.constrain(place(z, *frame))
+            return jnp.sum(log_slope) - nll(x, data)
+
+        def move(state: Any, seed: Any, step_size: Any, frame: Any, data: Any) -> Any:
+            state, info = nuts.build_kernel()(
+                jax.random.wrap_key_data(seed, impl="threefry2x32"),
+                state,
+                lambda z: log_density(z, frame, data),
+                step_size,
+                jnp.ones(len(mode)),
+                max_tree_depth,
+            )
+            x = bounds.constrain(place(state.position, *frame))[0]
+            steps = info.num_integration_steps
+            longest = steps >= 2**max_tree_depth - 1
+            facts = info.acceptance_rate, steps, info.is_divergent, longest, step_size
+            return state, x, jnp.array(facts, float)
+
+        self._move = compiled(move)
+        self._evaluate = compiled(jax.value_and_grad(log_density))
+
+    def chain(
+        self,
+        rng: np.random.Generator,
+        warmup: int,
+        draws: int,
+        target_acceptance: float,
+        thin: int = 1,
+        progress: Callable[[Sequence[int]], Iterable[int]] = iter,
+    ) -> Chain:
+        """One chain, which depends on nothing but its arguments."""
+        begin, learn, settled = dual_averaging_adaptation(target_acceptance)
+        learn = jax.jit(learn)
+        frame = jax.device_put((self._centre, self._factor))
+        state, step_size = self._start(rng, frame), 0.5 * len(self._centre) ** -0.25
+        tuning, window, recent, kept = begin(step_size), [], [], []
+        window_ends = {round(share * warmup) for share in _WINDOW_ENDS}
+        for number in progress(range(1, warmup + draws * thin + 1)):
+            seed = rng.integers(2**32, size=2, dtype=np.uint32)
+            state, x, facts = self._move(state, seed, np.float64(step_size), frame, self._data)
+            if number > warmup:
+                recent.append(np.asarray(facts))
+                if len(recent) == thin:
+                    kept.append((np.array(x), float(state.logdensity), *np.mean(recent, axis=0)))
+                    recent = []
+                continue
+            tuning = learn(tuning, np.asarray(facts)[0])
+            step_size = np.exp(float(tuning.log_step_size))
+            window.append((np.asarray(state.position), np.asarray(state.logdensity_grad)))
+            if number in window_ends:
+                positions, slopes = np.swapaxes(window, 0, 1)
+                middle, change = positions.mean(axis=0), fisher_factor(positions, slopes)
+                centre, factor = map(np.asarray, frame)
+                frame = jax.device_put((centre + factor @ middle, factor @ change))
+                state = self._state(np.linalg.solve(change, positions[-1] - middle), frame)
+                step_size = float(settled(tuning))
+                tuning, window = begin(step_size), []
+            if number == warmup:
+                step_size = float(settled(tuning))
+        return Chain(*(np.array(column) for column in zip(*kept, strict=True)))
+
+    def _state(self, z: np.ndarray, frame: Any) -> hmc.HMCState:
+        return hmc.HMCState(jnp.asarray(z), *self._evaluate(z, frame, self._data))
+
+    def _start(self, rng: np.random.Generator, frame: Any) -> hmc.HMCState:
+        """A draw from the normal approximation, pulled in until the posterior has mass there."""
+        z = rng.standard_normal(len(self._centre))
+        least = float(self._state(0 * z, frame).logdensity) - 2 * len(z) - 10
+        for _ in range(50):
+            state = self._state(z, frame)
+            if float(state.logdensity) > least and np.isfinite(state.logdensity_grad).all():
+                break
+            z = 0.8 * z
+        return state
+
+
+def fisher_factor(positions: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    """The F with F F' G F F' = C, for the covariances C of the draws and G of their gradients.
+
+    It brings the posterior as near to a standard normal, in Fisher divergence, as a linear map
+    can. For a normal posterior the sampling errors of C and G cancel, so far fewer draws than
+    parameters are of use. Both are shrunk towards the identity, which is the factor in use.
+    """
+
+    def spread(rows: np.ndarray) -> np.ndarray:
+        centred = rows - rows.mean(axis=0)
+        total = centred.T @ centred + _PRIOR_DRAWS * np.eye(rows.shape[1])
+        return total / (len(rows) + _PRIOR_DRAWS)
+
+    root = np.linalg.cholesky(spread(positions))
+    values, vectors = eigh(root.T @ spread(slopes) @ root, driver="evd")
+    return root @ vectors * np.maximum(values, 1e-12) ** -0.25

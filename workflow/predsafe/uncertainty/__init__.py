@@ -1,0 +1,1 @@
+"""The parametric bootstrap, the posterior and simulation experiments."""

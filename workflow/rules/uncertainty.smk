@@ -1,0 +1,117 @@
+from predsafe.stages import targets
+
+TARGETS += targets.uncertainty_files(CASE)
+
+BOOTSTRAP, MCMC = CASE.uncertainty.bootstrap, CASE.uncertainty.mcmc
+# A batch is named by the numbers in it, so that asking for more repeats none that is finished.
+SPAN = r"{first,[1-9]\d*}-{last,[1-9]\d*}.parquet"
+FITTED = ("variant", "predation_index.method", "seed")
+
+
+def batch_files(prefix, batch, total):
+    return [f"{prefix}{first}-{last}.parquet" for first, last in batch.spans(total)]
+
+
+rule bootstrap_batch:
+    input:
+        unpack(lambda wildcards: refit_inputs(wildcards.variant)),
+    output:
+        batch=MODELS + "/{variant}/uncertainty/batches/bootstrap_" + SPAN,
+    params:
+        stage("batches.bootstrap_batch", *FITTED),
+    log:
+        LOGS + "/bootstrap_batch/{variant}_{first}-{last}.log",
+    threads: 1
+    resources:
+        mem_mb=BOOTSTRAP.batch.mem_mb,
+        runtime=BOOTSTRAP.batch.runtime_min,
+    run:
+        run_stage(locals())
+
+
+rule summarise_bootstrap:
+    input:
+        unpack(lambda wildcards: refit_inputs(wildcards.variant)),
+        batches=batch_files(
+            MODELS + "/{variant}/uncertainty/batches/bootstrap_",
+            BOOTSTRAP.batch,
+            BOOTSTRAP.replicates,
+        ),
+    output:
+        **targets.bootstrap_outputs(CASE.case, "{variant}"),
+    params:
+        stage("uncertainty.summarise_bootstrap", *FITTED),
+    log:
+        LOGS + "/summarise_bootstrap/{variant}.log",
+    run:
+        run_stage(locals())
+
+
+rule chain_batch:
+    input:
+        unpack(lambda wildcards: refit_inputs(wildcards.variant)),
+    output:
+        batch=MODELS + "/{variant}/uncertainty/batches/chains_" + SPAN,
+    params:
+        stage(
+            "batches.chain_batch",
+            *FITTED,
+            *(
+                f"uncertainty.mcmc.{key}"
+                for key in ("warmup", "draws", "thin", "target_acceptance", "max_tree_depth")
+            ),
+        ),
+    log:
+        LOGS + "/chain_batch/{variant}_{first}-{last}.log",
+    threads: 1
+    resources:
+        mem_mb=MCMC.batch.mem_mb,
+        runtime=MCMC.batch.runtime_min,
+    run:
+        run_stage(locals())
+
+
+rule summarise_posterior:
+    input:
+        unpack(lambda wildcards: refit_inputs(wildcards.variant)),
+        batches=batch_files(
+            MODELS + "/{variant}/uncertainty/batches/chains_", MCMC.batch, MCMC.chains
+        ),
+    output:
+        **targets.posterior_outputs(CASE.case, "{variant}"),
+    params:
+        stage(
+            "uncertainty.summarise_posterior",
+            *FITTED,
+            "advice",
+            *(f"uncertainty.mcmc.{key}" for key in ("thin", "advice_draws", "risk_years")),
+        ),
+    log:
+        LOGS + "/summarise_posterior/{variant}.log",
+    resources:
+        mem_mb=MCMC.batch.mem_mb,
+        runtime=30,
+    run:
+        run_stage(locals())
+
+
+def cv_inputs(wildcards):
+    """The methods that the configuration names for a variant, or else both."""
+    folder = f"{MODELS}/{wildcards.variant}"
+    methods = {"bootstrap": (BOOTSTRAP, "bootstrap"), "mcmc": (MCMC, "posterior")}
+    named = [method for method, (own, _) in methods.items() if wildcards.variant in own.variants]
+    tables = {method: f"{folder}/uncertainty/{methods[method][1]}.csv" for method in named or methods}
+    return {"timeseries": f"{folder}/timeseries.csv", **tables}
+
+
+rule tabulate_cvs:
+    input:
+        unpack(cv_inputs),
+    output:
+        cv=MODELS + "/{variant}/uncertainty/cv.csv",
+    params:
+        stage("cvs.tabulate_cvs"),
+    log:
+        LOGS + "/tabulate_cvs/{variant}.log",
+    run:
+        run_stage(locals())
