@@ -10,7 +10,7 @@ from snakemake.logging import logger
 from predsafe.config.base import merge
 from predsafe.config.load import read_settings, validate_case
 from predsafe.errors import UserError
-from predsafe.stages.amendments import fall_back_on_manifests
+from predsafe.stages.amendments import fall_back_on_manifests, record_fingerprints_afresh
 from predsafe.stages.launch import JobFailed, fingerprint, launch, project_path, request_for
 from predsafe.stages.locks import clear_stale_locks
 
@@ -43,6 +43,7 @@ wildcard_constraints:
 if workflow.is_main_process:
     clear_stale_locks()
     fall_back_on_manifests()
+    record_fingerprints_afresh()
 
 stage = partial(fingerprint, CASE)
 FAILURES = []

@@ -1,5 +1,6 @@
-"""The two places where predsafe changes what Snakemake does. tests/workflow covers both."""
+"""Where predsafe changes what Snakemake does. tests/workflow/test_reruns.py covers each."""
 
+import inspect
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,14 @@ def leave_config_files_unread() -> None:
     default profile calls this, since nothing else of a project is read early enough.
     """
     snakemake_settings.load_configfile = lambda path: {}
+
+
+def record_fingerprints_afresh() -> None:
+    """Make Snakemake record a finished job's fingerprint as it is then.
+
+    It would reuse the one from when it planned the run, before earlier jobs had made the inputs.
+    """
+    PersistenceBase._params = inspect.unwrap(PersistenceBase._params)
 
 
 def _is_stale(job: Any) -> bool:
