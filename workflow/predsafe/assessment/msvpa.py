@@ -124,7 +124,7 @@ def _as_traced(fleet: Fleet, f: np.ndarray, axes: Axes) -> Fleet:
 def _without_parameters(layout: Layout) -> Layout:
     """Only the first position, which is the constant 0."""
     first = {part.name: getattr(layout, part.name)[:1] for part in fields(layout)}
-    return Layout(**first | {"zero_sums": ()})
+    return replace(Layout(**first), zero_sums=())
 
 
 def _arrays(biology: Biology, term: Msm, inputs: VpaInputs) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from predsafe.assessment.terms.msm import CLASS, GROUP
+from predsafe.assessment.terms.feeding import CLASS, GROUP
 
 #: The paper counts the suitabilities that differ by more than this.
 LARGE_DEVIATION = 0.3
@@ -75,10 +75,8 @@ def adults(msvpa: pd.DataFrame, others: Mapping[str, pd.DataFrame], youngest: in
         return rows.groupby(["species", "year"], sort=False)["numbers"].sum()
 
     ours = yearly(msvpa)
-    series = {
-        None: ours,
-        **{name: yearly(rows).reindex(ours.index) for name, rows in others.items()},
-    }
+    series: dict[str | None, pd.Series] = {None: ours}
+    series |= {name: yearly(rows).reindex(ours.index) for name, rows in others.items()}
     parts = [
         pd.DataFrame({"variant": name, "numbers": numbers, "deviation": numbers / ours - 1})
         for name, numbers in series.items()

@@ -130,8 +130,8 @@ class Msm(Term):
             return jnp.minimum(self._group_m2(*stock_under(m2)), M2_CEILING)
 
         found = fixed_point(sweep, jnp.zeros((*self.samples.shape[:2], len(self.groups))))
-        suitability, *stock = stock_under(found)
-        m2 = self._predator_m2(suitability, *stock)
+        suitability, n_mean, conditions = stock_under(found)
+        m2 = self._predator_m2(suitability, n_mean, conditions)
         yearly = jnp.broadcast_to(suitability[:, None], (*found.shape[:2], *suitability.shape[1:]))
         return Prepared(
             shared=suitability,

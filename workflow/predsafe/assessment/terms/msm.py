@@ -7,13 +7,13 @@ from predsafe.assessment.builder import Builder, known_names
 from predsafe.assessment.fleets import FISH_PER_THOUSAND
 from predsafe.assessment.grids import Grid, rows_of
 from predsafe.assessment.terms import Addition, Outputs
+from predsafe.assessment.terms.feeding import CLASS, GROUP, covers, diet_rows
 from predsafe.config.terms.msm import MsmSettings
 from predsafe.errors import UserError
 from predsafe.population.biology import Biology
 from predsafe.predation.msm import Conditions, Msm
 
-CLASS = ["predator", "predator_sex", "predator_age"]
-GROUP = ["prey", "prey_sex", "prey_age"]
+_covers, _diet_rows = covers, diet_rows
 _QUARTERS = 4
 
 
@@ -25,7 +25,7 @@ def add(builder: Builder, biology: Biology, settings: MsmSettings) -> Addition:
             "of a variant without `msvpa`."
         )
     predators = _predators(builder, settings)
-    rows = _diet_rows(builder, predators)
+    rows = diet_rows(builder, predators)
     classes = pd.concat([_classes(builder, name, rows) for name in predators], ignore_index=True)
     groups, members = _groups(builder, rows)
     weight_kg = biology.weight_kg.reshape(axes.n_years, -1, axes.n_cells).swapaxes(0, 1)
@@ -80,34 +80,6 @@ def _predators(builder: Builder, settings: MsmSettings) -> list[str]:
     return chosen
 
 
-def _diet_rows(builder: Builder, predators: list[str]) -> pd.DataFrame:
-    """The diets in use. What the model does not hold stays as a sample, with a share of 0."""
-    axes, ledger, rows = builder.axes, builder.ledger, builder.stock.diet
-    ledger.read("diet", len(rows))
-    rows = ledger.keep("diet", rows, rows["predator"].isin(predators), "a predator not in use")
-    within = rows["year"].isna() | rows["year"].isin(axes.years)
-    rows = ledger.keep("diet", rows, within, "outside the model's years")
-    rows = rows.assign(sample_size=rows["sample_size"].fillna(1.0))
-    rows = ledger.keep("diet", rows, rows["sample_size"] > 0, "switched off by a sample size of 0")
-    ages = pd.Series(axes.age).groupby(axes.species).agg(["min", "max"])
-    youngest, oldest = (rows["prey"].map(ages[end]) for end in ("min", "max"))
-    held = youngest.notna() & (rows["prey_age"] >= youngest).fillna(True)
-    lost = rows[~held & (rows["proportion"] > 0)]
-    ledger.drop("diet", lost, "a prey or age that is not modelled; counted as other food")
-    one_sex = rows["prey"].isin(axes.species[axes.sex == "all"])
-    return rows.assign(
-        proportion=rows["proportion"].where(held, 0.0),
-        prey_age=rows["prey_age"].mask((rows["prey_age"] > oldest).fillna(False), oldest),
-        prey_sex=rows["prey_sex"].mask(one_sex, "all"),
-    )
-
-
-def _covers(sex: pd.Series, age: pd.Series, own_sex: np.ndarray, own_age: np.ndarray) -> np.ndarray:
-    """[row, cell] where a row names the cell. A blank age stands for every age."""
-    sexes, ages = sex.to_numpy(str)[:, None], age.to_numpy(float, na_value=np.nan)[:, None]
-    return ((sexes == own_sex) | (sexes == "all")) & ((ages == own_age) | np.isnan(ages))
-
-
 def _classes(builder: Builder, name: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The sexes and ages of one predator that have a diet, with their cells if it is modelled."""
     axes, own = builder.axes, rows_of(rows, predator=name)
@@ -119,20 +91,20 @@ def _classes(builder: Builder, name: str, rows: pd.DataFrame) -> pd.DataFrame:
         counted = counted.drop_duplicates().sort_values(["sex", "age"])
         sex, age = counted["sex"].to_numpy(str), counted["age"].to_numpy(int)
         cell = np.full(len(age), -1)
-    covers = _covers(own["predator_sex"], own["predator_age"], sex, age)
-    if not covers.any():
+    named = covers(own["predator_sex"], own["predator_age"], sex, age)
+    if not named.any():
         raise UserError(
             f"The stock's `diet` table has no row in the model's years for any sex and age that "
             f"{name} has. Add its diet, or leave it out of msm.predators."
         )
-    builder.ledger.drop("diet", own[~covers.any(axis=1)], "a sex or age that the predator lacks")
+    builder.ledger.drop("diet", own[~named.any(axis=1)], "a sex or age that the predator lacks")
     table = pd.DataFrame({"predator": name, "predator_sex": sex, "predator_age": age, "cell": cell})
-    if len(fasting := table.loc[~covers.any(axis=0), "predator_age"].unique()):
+    if len(fasting := table.loc[~named.any(axis=0), "predator_age"].unique()):
         builder.ledger.note(
             f"diet: {name} of age {', '.join(map(str, fasting))} has no rows, and eats only other "
             "food."
         )
-    return table[covers.any(axis=0)]
+    return table[named.any(axis=0)]
 
 
 def _groups(builder: Builder, rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
@@ -143,7 +115,7 @@ def _groups(builder: Builder, rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndar
         raise UserError("No predator in the stock's `diet` table eats a modelled species and age.")
     order = groups["prey"].map(axes.species_names.index)
     groups = groups.assign(order=order).sort_values(["order", *GROUP[1:]], ignore_index=True)[GROUP]
-    members = _covers(groups["prey_sex"], groups["prey_age"], axes.sex, axes.age)
+    members = covers(groups["prey_sex"], groups["prey_age"], axes.sex, axes.age)
     return groups, (members & (groups["prey"].to_numpy(str)[:, None] == axes.species)) * 1.0
 
 
@@ -164,14 +136,14 @@ def _diets(
     shares = np.zeros((len(samples), len(groups)))
     np.add.at(shares, (grouped.ngroup().to_numpy(), group), rows["proportion"].to_numpy(float))
     sex, age = classes["predator_sex"].to_numpy(str), classes["predator_age"].to_numpy(int)
-    covers = _covers(samples["predator_sex"], samples["predator_age"], sex, age)
-    covers &= samples["predator"].to_numpy(str)[:, None] == classes["predator"].to_numpy(str)
+    named = covers(samples["predator_sex"], samples["predator_age"], sex, age)
+    named &= samples["predator"].to_numpy(str)[:, None] == classes["predator"].to_numpy(str)
     year, quarter = (samples[key].to_numpy(float, na_value=np.nan) for key in keys[-2:])
     vague = [samples["predator_sex"] == "all", samples["predator_age"].isna()]
     source = np.full((len(quarters), len(years), len(classes)), -1)
     for at in np.lexsort([*vague, np.isnan(quarter), np.isnan(year)])[::-1]:
         in_quarters = (quarters == quarter[at]) | np.isnan(quarter[at])
-        source[np.ix_(in_quarters, (years == year[at]) | np.isnan(year[at]), covers[at])] = at
+        source[np.ix_(in_quarters, (years == year[at]) | np.isnan(year[at]), named[at])] = at
     sampled = source >= 0
     diet = shares[source] * sampled[..., None]
     sizes = samples["sample_size"].to_numpy(float)[source] * sampled
@@ -219,7 +191,7 @@ def _tables(
         quarter = step + 1 if len(term.diet) > 1 else [None] * len(step)
         return table.assign(quarter=pd.array(quarter, dtype="Int64"))
 
-    one, group, step = np.nonzero(term.diet.any(axis=1).transpose(1, 2, 0))
+    one, group, step = np.nonzero(np.moveaxis(term.diet.sum(axis=1), 0, -1))
     suitability = labels(step, classes[CLASS].iloc[one], groups.iloc[group])
     suitability["suitability"] = found["suitability"][step, one, group]
     one, year, step = np.indices(term.samples.shape[::-1]).reshape(3, -1)

@@ -187,7 +187,8 @@ def _suitability_pairs(book: Book, variant: str, spec: Msvpa) -> None:
     top = 1.05 * pairs[["msvpa", "msm"]].max().max()
     left.plot([0, top], [0, top], color=charts.GREY, lw=0.7)
     for number, (predator, own) in enumerate(pairs.groupby("predator", sort=False)):
-        pen = charts.pen(number, marker=True) | {"ls": "none", "mfc": "none"}
+        pen = charts.pen(number, marker=True)
+        pen.update(ls="none", mfc="none")
         left.plot(own["msvpa"], own["msm"], label=book.title(predator), **pen)
     charts.continuous(left)
     charts.label(left, "MSVPA", "MSM", "Suitability", zero=False)
