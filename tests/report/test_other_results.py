@@ -71,6 +71,14 @@ def test_words_follow_the_numbers(example_run, tmp_path, depletion, last_abc, ex
     assert book.frames["summary"]["Specified last year for 2024"][1] == "3b"
 
 
+def test_columns_typed_for_another_year_are_left_out(example_run, caplog):
+    book = Book(*load(example_run, example_run, previous={2023: {}, 2024: {"b100_t": 12345}}))
+    outline.add(book)
+    limits.add(book)
+    assert not book.frames["summary"].isin([12345]).any(axis=None)
+    assert "last year's columns, for 2024 and 2025" in caplog.text
+
+
 def write_posterior(folder, converged, chance):
     checks = {"max_rhat": 1.002 if converged else 1.31, "min_ess": 950, "divergences": 0}
     problems = [] if converged else ["R-hat is 1.31 for log_f."]

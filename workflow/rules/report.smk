@@ -23,7 +23,7 @@ if CASE.variants:
     # A change to any other key of `report` sets the text again, but redraws nothing.
     DRAWN_FROM = [
         *("stock_name", "species", "labels", "descriptions", "side_by_side", "predation_variant"),
-        *("previous", "previous_status", "risk", "risk_levels"),
+        *("previous", "previous_status", "risk", "risk_levels", "simulated"),
     ]
     CHAPTER_INPUTS = {
         "exhibits": f"{REPORTS}/exhibits.json",

@@ -77,6 +77,10 @@ class ReportSettings(Section):
         description="Leave out the notice that this is not an official assessment. "
         "Needs `final`. Simulated data are always marked.",
     )
+    simulated: bool = Field(
+        False,
+        description="Mark every page as simulated. A case with a `simulation` section always is.",
+    )
     text: str | None = Field(None, description="Folder of the author's Markdown parts.")
     templates: str | None = Field(
         None, description="Folder of templates that replace built-in ones of the same name."
@@ -104,7 +108,7 @@ class ReportSettings(Section):
     previous: dict[int, PreviousColumn] = Field(
         {},
         description="Last year's columns of the summary table, by the year that they were for. "
-        "They replace the values of an archived run.",
+        "They replace the values of an archived run, and lapse when `year` moves on.",
     )
     previous_status: PreviousStatus = Field(
         default_factory=PreviousStatus, description="Last year's status, from the record."

@@ -139,6 +139,14 @@ def continuous(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
 
 
+def logarithmic_beyond_one(ax: Axes) -> None:
+    """A vertical axis on which a few huge values leave room for those near zero."""
+    ax.set_yscale("symlog", linthresh=1)
+    ax.yaxis.set_major_formatter(FuncFormatter(_tick))
+    ax.minorticks_off()
+    ax.autoscale_view()
+
+
 def label(ax: Axes, x: str = "", y: str = "", title: str = "", zero: bool = True) -> None:
     """Name the axes once they are drawn. The vertical one starts at zero unless told otherwise."""
     ax.set_xlabel(x)

@@ -232,7 +232,7 @@ def _bias_figures(book: Book) -> None:
     for at, quantity in enumerate(("total_biomass", "exploitable_biomass")):
         own, upper, lower = rows[rows["quantity"] == quantity], axes[at], axes[at + 2]
         per, unit = charts.scale(own["varying"])
-        for pen, (column, name) in enumerate((("constant", constant), ("varying", variant))):
+        for pen, (column, name) in enumerate((("varying", variant), ("constant", constant))):
             upper.plot(own["year"], own[column] / per, label=book.title(name), **charts.pen(pen))
         charts.label(upper, "", f"Biomass ({unit})", QUANTITIES[quantity])
         charts.bars(lower, own["year"], 100 * own["bias"], colour=charts.MIST, edge="none")

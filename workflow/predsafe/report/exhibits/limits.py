@@ -1,5 +1,6 @@
 """The advice: catch limits, status, and the tables of the executive summary."""
 
+import logging
 from typing import Any
 
 import pandas as pd
@@ -59,6 +60,12 @@ def add(book: Book) -> None:
     with book.topic():
         advice = advice_record(book, book.base)
     _risk_scores(book)
+    if not _record_is_current(book):
+        logging.getLogger("predsafe").warning(
+            "report.previous and report.previous_status are left out of the chapter: they should "
+            "hold last year's columns, for %d and %d.",
+            *(book.year, book.year + 1),
+        )
     kept = ("available", "reason", "predation", "mortality", "notes", "status", "closure_t")
     book.facts["advice"] = {key: advice.get(key) for key in kept}
     if advice["available"]:
@@ -109,6 +116,11 @@ def last_advice(book: Book) -> dict[str, Any]:
     return previous["advice"] if usable else {}
 
 
+def _record_is_current(book: Book) -> bool:
+    """Whether the columns typed from the record are last year's, and not left from another."""
+    return set(book.case.report.previous) <= {book.year, book.year + 1}
+
+
 def _last_columns(book: Book) -> dict[int, dict[str, Any]]:
     """Last year's two columns: the archive's, overlaid with whatever was typed from the record."""
     archived = last_advice(book)
@@ -119,7 +131,7 @@ def _last_columns(book: Book) -> dict[int, dict[str, Any]]:
             if limits["year"] == year:
                 column |= {**archived, **limits}
         column |= annual.loc[year, ["ofl_t", "abc_t"]].dropna().to_dict()
-        if typed := book.case.report.previous.get(year):
+        if _record_is_current(book) and (typed := book.case.report.previous.get(year)):
             column |= typed.model_dump(exclude_none=True)
     return columns
 
@@ -189,7 +201,8 @@ def _change(book: Book) -> None:
 
 def _status(book: Book) -> None:
     last = {test: found["answer"] for test, found in last_advice(book).get("status", {}).items()}
-    last |= book.case.report.previous_status.model_dump(exclude_none=True)
+    if _record_is_current(book):
+        last |= book.case.report.previous_status.model_dump(exclude_none=True)
     status = advice_record(book, book.base)["status"]
     now = {test: found["answer"] for test, found in status.items()}
     columns = [Column("Status", [title for title, _ in _STATUS.values()])]

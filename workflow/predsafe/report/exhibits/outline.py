@@ -22,7 +22,7 @@ def add(book: Book) -> None:
         all_species=base["species"],
         year=base["last_year"],
         first_year=base["first_year"],
-        simulated=case.simulation is not None,
+        simulated=case.simulation is not None or case.report.simulated,
         labels=_labels(book, summaries),
         fleet_names=list(results.stock("fleets")["fleet"].astype(str)),
         variants={name: {key: s.get(key) for key in kept} for name, s in summaries.items()},

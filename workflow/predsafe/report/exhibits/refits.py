@@ -327,7 +327,7 @@ def _jitter(book: Book, record: Record) -> None:
     for key in ("same", "worse", "better"):
         book.value(f"jitter.{key}", record[key], f"Starts whose optimum was {key}", where=key)
     rows = _table(book, "jitter_fits")
-    figure, (ax,) = charts.panels(height=1.8)
+    figure, (ax,) = charts.panels(height=2.0)
     for pen, outcome in enumerate(("same", "worse", "better", "failed")):
         own = rows[rows["outcome"] == outcome]
         name = f"{outcome.capitalize()}{' optimum' * (outcome != 'failed')} ({len(own)})"
@@ -337,6 +337,8 @@ def _jitter(book: Book, record: Record) -> None:
                 own["start"], own["delta"].fillna(0) * (outcome != "failed"), label=name, **look
             )
     charts.label(ax, "Start", "Change in objective", zero=False)
+    if rows.loc[rows["outcome"] != "failed", "delta"].abs().max() > 20:
+        charts.logarithmic_beyond_one(ax)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, -0.1), max(high, 0.1))
     charts.legend(figure)
