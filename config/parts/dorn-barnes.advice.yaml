@@ -2,6 +2,7 @@
 advice:
   summary_age: 3
   closure: 0.2 # pollock is prey of Steller sea lions
+  recruitment_cv: sample # the harmonic mean would give a CV above 6, from failed year classes
   windows:
     recruitment: { since: 1978, end: -1 }
     selectivity: { start: -5, end: -1 }

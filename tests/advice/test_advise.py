@@ -184,3 +184,14 @@ def test_each_draw_of_recruits_lies_in_its_own_stratum(past):
     (draws,) = draw_recruits(np.array(past), 1, 200, np.random.default_rng(1))
     probabilities = invgauss.cdf(np.sort(draws), cv_squared, scale=mean / cv_squared)
     assert np.floor(200 * probabilities).tolist() == list(range(200))
+
+
+def test_one_failed_year_class_is_flagged_and_the_sample_cv_avoids_its_effect():
+    fit = toy_fit(recruits=lambda year: 1e4 if year == 2005 else 1e8)
+    standard, sample = advice(fit), advice(fit, recruitment_cv="sample")
+    assert "harmonic mean" in standard.record["notes"][0]
+    assert sample.record["notes"] == []
+    assert sample.record["recruits_cv"] == pytest.approx(19**0.5 / 18, rel=1e-3)
+    assert sample.record["years"] == standard.record["years"]
+    risk = [one.tables["projections"].p_below_b20.max() for one in (standard, sample)]
+    assert risk[0] > 0.5 and risk[1] == 0

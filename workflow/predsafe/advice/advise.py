@@ -9,7 +9,7 @@ from predsafe.advice.annual import annual_table, control_rule_table
 from predsafe.advice.apportionment import apportion
 from predsafe.advice.fit_tables import FitTables, NoAdvice, harvest_settings
 from predsafe.advice.history import species_history
-from predsafe.advice.limits import Outlook, catch_limits, outlook
+from predsafe.advice.limits import Outlook, catch_limits, outlook, recruitment_cv
 from predsafe.advice.projection import project_scenarios, recent_f
 from predsafe.advice.results import Results, stack
 from predsafe.advice.schedule import year_schedule
@@ -34,7 +34,7 @@ COLUMNS = {
 RESULT_KEYS = (
     "predation summary_age ssb_t b100_t b40_t b35_t b20_t f40 f35 recent_f mean_recruits "
     "unfished_spr_kg m_oldest closure_t mortality windows last_catch_t ofl_abc_buffer status "
-    "alternative_mortality apportionment_source"
+    "alternative_mortality apportionment_source recruits_cv recruits_cv_method"
 )
 
 
@@ -100,6 +100,8 @@ def _advise_species(
         **adopted,
         "recent_f": recent_f(stock),
         "mean_recruits": points.mean_recruits,
+        "recruits_cv": stock.recruits_cv,
+        "recruits_cv_method": harvest.recruitment_cv,
         "unfished_spr_kg": points.unfished_spr_kg,
         "closure_t": stock.rule.closure_t,
         "windows": {name: years.tolist() for name, years in stock.windows.items()},
@@ -188,6 +190,14 @@ def _notes(stock: Outlook, limits: list[dict[str, Any]]) -> list[str]:
             )
         if limit["assumed_catch_t"] > limit["ofl_t"]:
             notes.append(f"The catch assumed for {year} exceeds that year's OFL.")
+    sample_cv = recruitment_cv(stock.past_recruits, "sample")
+    if stock.recruits_cv > 2 * sample_cv + 0.01:
+        notes.append(
+            f"Projected recruits of {history.species} have a CV of {stock.recruits_cv:.1f}, "
+            f"against {sample_cv:.1f} in the past, because a very weak year class sets the "
+            "harmonic mean. This overstates the risk in the projections. `recruitment_cv: sample` "
+            "avoids it."
+        )
     rebuilt_t = year_schedule(history, history.last_year).spawning_biomass_t(
         history.numbers[-1], history.apical_f[-1]
     )

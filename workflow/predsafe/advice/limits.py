@@ -17,6 +17,13 @@ from predsafe.errors import UserError
 SPECIFIED_YEARS = 2
 
 
+def recruitment_cv(past: Floats, method: str) -> float:
+    """sqrt(A/H - 1), A and H being the arithmetic and harmonic means; or else the sample CV."""
+    if method == "harmonic":
+        return float(np.sqrt(max(past.mean() * (1 / past).mean() - 1, 0.0)))
+    return float(past.std(ddof=1) / past.mean()) if len(past) > 1 else 0.0
+
+
 @dataclass(frozen=True)
 class Outlook:
     """A species at the end of its fit, with the rule under which it will be fished."""
@@ -34,6 +41,11 @@ class Outlook:
     @property
     def past_recruits(self) -> Floats:
         return self.history.recruits[np.isin(self.history.years, self.windows["recruitment"])]
+
+    @property
+    def recruits_cv(self) -> float:
+        """The CV of projected recruits."""
+        return recruitment_cv(self.past_recruits, self.settings.recruitment_cv)
 
     @property
     def m2(self) -> Floats:

@@ -104,6 +104,7 @@ def _advise(
             settings.projection_years - 1,
             options.paths,
             stream(seed, "recruits", name),
+            stock.recruits_cv,
         )
         for name, stock in stocks.items()
     }

@@ -9,7 +9,7 @@ from scipy.optimize.elementwise import find_root
 from scipy.special import erfcx, ndtr
 
 from predsafe.advice.history import Floats
-from predsafe.advice.limits import SPECIFIED_YEARS, Outlook
+from predsafe.advice.limits import SPECIFIED_YEARS, Outlook, recruitment_cv
 
 #: F on each path, from the numbers [path, sex, age] and the year.
 Policy = Callable[[Floats, int], Floats]
@@ -26,15 +26,17 @@ class Projection:
     summary_biomass_t: Floats
 
 
-def draw_recruits(past: Floats, n_years: int, n_paths: int, rng: np.random.Generator) -> Floats:
+def draw_recruits(
+    past: Floats, n_years: int, n_paths: int, rng: np.random.Generator, cv: float | None = None
+) -> Floats:
     """Inverse Gaussian recruits [year, path], independent between years.
 
-    With A and H the arithmetic and harmonic means of the past recruits, the mean is A and the
-    squared CV is A/H - 1. Each year takes one draw from each of `n_paths` equally likely strata,
-    which removes most of the simulation error from the means that the status tests use.
+    They have the arithmetic mean of the past recruits and, unless given a `cv`, their harmonic
+    mean. Each year takes one draw from each of `n_paths` equally likely strata, which removes most
+    of the simulation error from the means that the status tests use.
     """
     mean = past.mean()
-    cv_squared = mean * (1 / past).mean() - 1
+    cv_squared = (recruitment_cv(past, "harmonic") if cv is None else cv) ** 2
     if cv_squared < 1e-10:
         return np.full((n_years, n_paths), mean)
     strata = rng.permuted(np.tile(np.arange(n_paths), (n_years, 1)), axis=1)
@@ -108,7 +110,7 @@ def project_scenarios(
     stock: Outlook, n_years: int, n_paths: int, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The seven scenarios by year. All scenarios meet the same recruits."""
-    recruits = draw_recruits(stock.past_recruits, n_years - 1, n_paths, rng)
+    recruits = draw_recruits(stock.past_recruits, n_years - 1, n_paths, rng, stock.recruits_cv)
     tables = [
         summarise(stock, project(stock, policy, recruits)).assign(scenario=number, label=label)
         for number, (label, policy) in scenarios(stock).items()

@@ -106,6 +106,11 @@ class HarvestSettings(Section):
         description="The natural mortality that the advice uses where it varies in time: its "
         "long-term mean, or the last year's. The other is shown beside it.",
     )
+    recruitment_cv: Literal["harmonic", "sample"] = Field(
+        "harmonic",
+        description="The CV of projected recruits: from the past ones' harmonic mean, as in the "
+        "standard projections, or their sample CV, which one failed year class cannot inflate.",
+    )
     summary_age: int | None = Field(
         None, ge=0, description="Youngest age in the summary biomass. Default: the first age."
     )
