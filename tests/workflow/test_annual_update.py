@@ -3,6 +3,7 @@
 import json
 import shutil
 from contextlib import chdir
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -11,10 +12,12 @@ from pipeline import change_one_byte, contents, copy_project, predsafe, snakemak
 from predsafe.config.advice import SpecifiedLimits
 from predsafe.config.load import load_case
 from predsafe.errors import UserError
-from predsafe.provenance.previous import find_previous, read_label
+from predsafe.provenance.previous import find_previous, read_label, unarchived_year
 from predsafe.simulate.raw import write_raw
 from predsafe.update.assessment import read_archived
+from predsafe.update.bridge import bridge
 from predsafe.update.side_by_side import previous_record
+from predsafe.update.steps import plan
 
 FIT = "models/example/dorn_barnes"
 ARCHIVE = "archive/example-2024"
@@ -66,17 +69,18 @@ def test_the_revised_catches_are_found_and_no_other(updated):
     assert revisions["relative_change"].iloc[0] == pytest.approx(0.5)
     new = table(updated, "update/changes").query("change == 'new'").set_index("dataset")
     assert new.loc[["catch:fishery", "index:acoustic"], "first_year"].tolist() == [2025, 2025]
+    assert "predation_index" not in new.index  # No stomachs were collected in 2025.
     assert table(updated, "update/settings").empty
 
 
 def test_the_bridge_runs_from_the_old_abc_to_the_new(updated, example_run):
-    bridge = table(updated, "update/bridge").set_index("dataset")
+    steps = table(updated, "update/bridge").set_index("dataset")
     old_t, new_t = advice(example_run)["years"][1]["abc_t"], advice(updated)["years"][0]["abc_t"]
-    assert bridge["converged"].all() and set(bridge["abc_year"]) == {2026}
-    assert bridge["abc_t"].iloc[[0, -1]].tolist() == pytest.approx([old_t, new_t])
-    assert bridge["abc_change_t"].sum() == pytest.approx(new_t - old_t)
-    assert (bridge.loc[["catch:fishery", "index:acoustic"], "ssb_change_t"].abs() > 1).all()
-    assert "software" not in bridge.index
+    assert steps["converged"].all() and set(steps["abc_year"]) == {2026}
+    assert steps["abc_t"].iloc[[0, -1]].tolist() == pytest.approx([old_t, new_t])
+    assert steps["abc_change_t"].sum() == pytest.approx(new_t - old_t)
+    assert (steps.loc[["catch:fishery", "index:acoustic"], "ssb_change_t"].abs() > 1).all()
+    assert "software" not in steps.index
 
 
 def test_adopted_limits_replace_the_recommended_ones(archived):
@@ -86,6 +90,24 @@ def test_adopted_limits_replace_the_recommended_ones(archived):
     assert first == previous.advice["years"][0] | {"abc_t": 123}
     assert second == previous.advice["years"][1]
     assert (record["from_record"], record["ssb_rms_change"]) == (["2025 abc_t"], 0)
+
+
+def test_a_step_that_cannot_be_fitted_is_shown_with_its_reason(archived):
+    run, _ = read_archived(read_label(archived / ARCHIVE))
+    first, last = plan(run, run, new_code=False)
+    outdated = replace(last, model_settings=last.model_settings | {"retired": 1})
+    rows = bridge([first, outdated, last], run, run, pd.DataFrame())["bridge"]
+    assert rows["converged"].tolist() == [True, False, True] and "`retired`" in rows["problem"][1]
+    assert rows["abc_t"].isna().tolist() == [False, True, False] and rows["abc_change_t"][2] == 0
+
+
+def test_an_earlier_run_with_no_archive_is_noticed(example_run, archived):
+    next_year = load_case(example_run / "config/example.yaml", {"year": 2025})
+    with chdir(example_run):
+        assert unarchived_year(next_year) == 2024
+        assert unarchived_year(load_case("config/example.yaml")) is None
+    with chdir(archived):
+        assert unarchived_year(next_year) is None
 
 
 def test_an_altered_archive_is_refused(archived, tmp_path):

@@ -28,7 +28,7 @@ def write_audit(job: Job) -> None:
     record = Record(
         case=job.case.case,
         year=job.case.year,
-        simulated=job.case.simulation is not None,
+        simulated=job.case.simulation is not None or job.case.report.simulated,
         report=page.parent.as_posix(),
         code=code_version(),
         settings=job.case.model_dump(mode="json"),
