@@ -56,8 +56,8 @@ model:
     mlmak:
       other_food_t: 11158982 # exp(9.32) thousand t
 
-# Pre-emption has the lowest AIC, as in the report, but its unfished state and its projections
-# are implausible (docs/mlmak.md). The advice rests on the linear response.
+# The report's base case is pre-emption, but its unfished state here is implausible
+# (docs/mlmak.md). The advice rests on the linear response.
 base_variant: type_1
 variants:
   no_predation: {title: No predation, predation: {mlmak: null}}

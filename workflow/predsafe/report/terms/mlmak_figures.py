@@ -100,6 +100,7 @@ def _prey_lengths(book: Book, variant: str) -> None:
 def _preferences(book: Book, variant: str) -> None:
     rows = book.results.fit_table(variant, "terms/mlmak_preference.csv")
     rows = rows.assign(ratio=rows["prey_length_cm"] / rows["predator_length_cm"])
+    rows = rows[rows["ratio"] < 1]
     figure, (ax,) = charts.panels(height=2.5)
     # Pairs of ages that would print on top of each other are drawn once.
     drawn = rows[~rows.assign(ratio=rows["ratio"].round(2)).duplicated(["predator", "ratio"])]
