@@ -1,4 +1,4 @@
-"""Simulated prey and predators for Hollowed's term and MSASA, in loops that share no code with them."""
+"""Simulated prey and predators, in loops that share no code with the engine or its terms."""
 
 from types import SimpleNamespace
 

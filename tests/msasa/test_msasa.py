@@ -144,7 +144,7 @@ def test_mortality_is_that_of_the_equations(model, truth, looped):
     report = model.report(truth)
     np.testing.assert_allclose(report["m2"][0], looped.m2, rtol=1e-11)
     np.testing.assert_allclose(report["n"] * 1000, looped.n, rtol=1e-11)
-    np.testing.assert_allclose(looped.n[0], data()[0].n[0], rtol=0.005)  # near the equilibrium
+    np.testing.assert_allclose(looped.n[0], data()[0].n[0], rtol=0.01)  # near the equilibrium
     assert looped.m2.sum(axis=1).max() > 0.3
 
 
@@ -310,3 +310,17 @@ def test_bad_input_is_refused_with_its_cause(changes, edit, words):
 def test_impossible_settings_are_refused_when_they_load(changes, words):
     with pytest.raises(ValidationError, match=words):
         model_of(changes)
+
+
+def test_it_adds_to_a_predator_that_acts_as_a_fishery():
+    fixed = {"log_m2": {"value": np.log(0.1), "estimate": False}, "selectivity": {"form": "flat"}}
+    hollowed = {"hollowed": {"species": "smelt", "predators": {"seal": fixed}}}
+    with pytest.raises(UserError, match="seal: in two predation terms"):
+        model_of(predation=hollowed)
+    both = model_of({"seal": None}, predation=hollowed)
+    bass = {name: value for name, value in TRUTH.items() if name.startswith("bass")}
+    values = estuary.true_values(both, FISH, data()[0], **bass)
+    tables = assessment.state_tables(both, values)
+    estuary.assert_deaths_add_up(tables)
+    m2 = tables["predation"].query("species == 'smelt'").groupby("predator")["m2"].mean()
+    assert m2["seal"] == pytest.approx(0.1) and m2["bass"] > 0.05

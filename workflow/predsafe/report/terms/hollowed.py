@@ -108,7 +108,7 @@ def _summary(book: Book, variants: list[str]) -> None:
     rows: list[Row] = [
         *with_cv("Total biomass, last year (t)", fmt.significant(4), "biomass_t"),
         ("Mean recruits (million)", fmt.significant(4, 1e6), across(estimates, "mean_recruits")),
-        ("\u2003Mean CV of a year's", fmt.percent(), across(fits, "recruits_cv")),
+        ("\u2003Mean yearly CV", fmt.percent(), across(fits, "recruits_cv")),
         *with_cv(f"Highest F at age, {recent}", fmt.rate, "recent_f"),
         *with_cv("Spawning biomass, last year over mean", fmt.percent(), "ssb_ratio"),
     ]
@@ -168,7 +168,7 @@ def _predators(book: Book, variant: str) -> None:
     charts.legend(figure)
     book.figure(
         "hollowed_predators",
-        f"The predators of model {book.title(variant)}, and the mortality that each causes.",
+        f"The predators of {book.model(variant)}, and the mortality that each causes.",
         figure,
         "Four line charts",
         f"{names[by_age.sum().idxmax()]} causes the most mortality.",
@@ -199,8 +199,8 @@ def _consumption(book: Book, variant: str) -> None:
     charts.legend(figure)
     book.figure(
         "hollowed_consumption",
-        f"Weight eaten in a year by one tonne of each predator, in model {book.title(variant)}. "
-        "An index whose scale is estimated has been divided by it.",
+        f"Weight eaten in a year by one tonne of each predator, in {book.model(variant)}."
+        + " The index is divided by its scale." * bool((yearly["index_scale"].dropna() != 1).any()),
         figure,
         "Line charts with observations, one for each predator",
     )
@@ -213,5 +213,5 @@ def _scales(book: Book, variant: str) -> None:
     scales = scales[scales != 1]
     text = fmt.listing(f"{fmt.significant(2)(x)} for {book.label(p)}" for p, x in scales.items())
     if text:
-        about = f"Predation index over the consumption in model {book.title(variant)}"
+        about = f"Predation index over the consumption in {book.model(variant)}"
         book.value("hollowed_index_scales", text, about)

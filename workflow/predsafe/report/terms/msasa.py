@@ -67,7 +67,7 @@ def _preferences(book: Book, variant: str) -> None:
     columns.append(Column("CV", wide["se", "eaten_t"] / eaten, fmt.percent()))
     book.table(
         "msasa_preferences",
-        f"Preferences for species (ρ) and size (η and σ) in model {book.title(variant)}, and the "
+        f"Preferences for species (ρ) and size (η and σ) in {book.model(variant)}, and the "
         "mean weight eaten in a year.",
         columns,
         note="ρ depends on the assumed biomass of other food. A value with no SE is fixed.",
@@ -77,7 +77,7 @@ def _preferences(book: Book, variant: str) -> None:
 def _food(book: Book, variant: str) -> None:
     """What the rations ask for, and how far the deaths fall short of it."""
     rows = book.results.fit_table(variant, "terms/msasa_food.csv")
-    about = f"model {book.title(variant)}"
+    about = book.model(variant)
     whole = rows["shortfall_t"].sum() / rows["sought_t"].sum()
     book.value("msasa_shortfall", whole, f"Shortfall of the prey sought in {about}", fmt.percent())
     means = rows.groupby(_PAIR, sort=False).mean().reset_index()
@@ -120,7 +120,7 @@ def _diets(book: Book, variant: str) -> None:
             own = shares[(shares["fleet"] == predator) & (shares["prey"] == prey)]
             pen, age = charts.pen(number, marker=True), own["predator_age"]
             if len(own):
-                ax.plot(age, own["observed"], **pen | {"ls": "", "mfc": "white"})
+                ax.plot(age, own["observed"], pen["marker"], color=pen["color"], mfc="white")
                 ax.plot(age, own["expected"], label=book.title(prey), **charts.pen(number))
         charts.label(
             ax, "Age of the predator", "Share by weight", f"Diet of {book.label(predator)}"
@@ -128,7 +128,7 @@ def _diets(book: Book, variant: str) -> None:
     charts.legend(figure)
     book.figure(
         "msasa_diets",
-        f"Diets as observed (points) and in model {book.title(variant)} (lines), averaged over the "
+        f"Diets as observed (points) and in {book.model(variant)} (lines), averaged over the "
         "samples of each predator age. The rest is other food.",
         figure,
         "Line charts with observations, one for each predator",
@@ -190,7 +190,7 @@ def _cascade(book: Book, variant: str) -> None:
     frame_table(
         book,
         "msasa_cascade",
-        f"The predation cascade in model {book.title(variant)}: the fitted history, run again "
+        f"The predation cascade in {book.model(variant)}: the fitted history, run again "
         "without one predator's feeding or one species' fisheries.",
         rows.assign(species=rows["species"].map(book.title)),
         {"change": ("Change", fmt.plain), "species": ("Effect on", fmt.plain)}
