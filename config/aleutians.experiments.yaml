@@ -20,7 +20,7 @@ experiments:
     replicates: 50
     scored_since: 1979 # earlier years have no data
     intervals: false # as in the report
-    batch: {size: 25, runtime_min: 120}
+    batch: {runtime_min: 120}
 
 report:
   labels:

@@ -4,7 +4,7 @@
 
 case: aleutians
 year: 2003
-include: [parts/aleutians.mlmak.yaml]
+include: [parts/aleutians.mlmak.yaml, parts/aleutians.uncertainty.yaml]
 
 sources:
   assessment:

@@ -7,13 +7,17 @@ experiments:
       frequency?
     run: true
     operating_models:
-      varying_m2: {variant: base}
+      varying_m2:
+        variant: base
+        # These have no priors, and in simulated data often run off to a knife edge, which fails
+        # the fit. All models hold them near their estimates.
+        fix: &slopes {fishery_fall_log_slope: 0.9, shelikof_fall_log_slope: 0.5}
       # The variant `constant` predicts no index, so this is `base` with its walk held at 0.
-      constant_m2: {variant: base, fix: {predation_dev: 0}}
+      constant_m2: {variant: base, fix: {<<: *slopes, predation_dev: 0}}
     estimators:
-      constant_m: {variant: constant}
-      walk_alone: {variant: no_index}
-      index: {variant: base}
+      constant_m: {variant: constant, fix: *slopes}
+      walk_alone: {variant: no_index, fix: *slopes}
+      index: {variant: base, fix: *slopes}
     # `sd` is that of the log index: 0.1, 0.25 and 0.5 are CVs of 10%, 25% and 53%.
     sampling:
       sd_010: {predation_index: {sd: 0.1}}

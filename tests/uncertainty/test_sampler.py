@@ -11,8 +11,9 @@ from predsafe.inference.mcmc_checks import chain_problems, mixing
 from predsafe.inference.runtime import jnp
 
 BOUNDS = Bounds(
-    lower=np.array([-np.inf, -np.inf, 0, 1, -np.inf]),
-    upper=np.array([np.inf, np.inf, np.inf, 3, 2]),
+    lower=np.array([-np.inf, -np.inf, 0, 1, -np.inf, -np.inf]),
+    upper=np.array([np.inf, np.inf, np.inf, 3, 2, np.inf]),
+    knees={5: -1.4},
 )
 MARGINALS = [
     stats.norm(5, 100),
@@ -20,6 +21,7 @@ MARGINALS = [
     stats.gamma(3),
     stats.beta(2, 5, loc=1, scale=2),
     stats.truncnorm(-np.inf, 1, loc=1),
+    stats.norm(0, 0.5),
 ]
 CORRELATION, SHAPE = 0.99, (4, 1500, 5)
 
@@ -29,14 +31,14 @@ def nll(x, cliff):
     a, b = (x[0] - 5) / 100, (x[1] + 1) / 0.01
     pair = (a**2 - 2 * CORRELATION * a * b + b**2) / (2 * (1 - CORRELATION**2))
     beta = -jnp.log(x[3] - 1) - 4 * jnp.log(3 - x[3])
-    total = pair + x[2] - 2 * jnp.log(x[2]) + beta + (x[4] - 1) ** 2 / 2
+    total = pair + x[2] - 2 * jnp.log(x[2]) + beta + (x[4] - 1) ** 2 / 2 + 2 * x[5] ** 2
     return jnp.where(a > cliff, jnp.nan, total)
 
 
 def sampler_of(cliff):
     # The covariance is wrong on purpose: no correlation, and one SD ten times too small.
-    covariance = np.diag(np.square([100, 0.001, 1.4, 0.3, 1]))
-    return Sampler(nll, cliff, np.array([5, -1, 2, 1.4, 1]), covariance, BOUNDS, 10)
+    covariance = np.diag(np.square([100, 0.001, 1.4, 0.3, 1, 0.5]))
+    return Sampler(nll, cliff, np.array([5, -1, 2, 1.4, 1, 0]), covariance, BOUNDS, 10)
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def test_tuning_mends_a_wrong_covariance_and_the_chains_pass(chains):
     assert max(chain.gradients.mean() for chain in chains) < 15
     found = mixing(np.array([chain.x for chain in chains]))
     divergences = np.array([chain.divergent.sum() for chain in chains])
-    assert chain_problems(found, divergences, list("abcde")) == []
+    assert chain_problems(found, divergences, list("abcdef")) == []
 
 
 def test_a_chain_does_not_depend_on_those_before_it_and_thinning_only_skips(sampler, chains):
@@ -103,7 +105,7 @@ def test_chains_that_never_move_fail_and_so_does_one_divergence():
     assert "1 in chain 3" in problem
 
 
-@given(st.lists(st.floats(-8, 8), min_size=5, max_size=5))
+@given(st.lists(st.floats(-8, 8), min_size=6, max_size=6))
 def test_bounds_are_undone_exactly_and_their_slope_is_the_derivative(y):
     y = np.array(y)
     x, log_slope = BOUNDS.constrain(jnp.array(y))

@@ -6,6 +6,7 @@ BOOTSTRAP, MCMC = CASE.uncertainty.bootstrap, CASE.uncertainty.mcmc
 # A batch is named by the numbers in it, so that asking for more repeats none that is finished.
 SPAN = r"{first,[1-9]\d*}-{last,[1-9]\d*}.parquet"
 FITTED = ("variant", "predation_index.method", "seed")
+SAMPLER_KEYS = "warmup draws thin target_acceptance max_tree_depth natural_scale".split()
 
 
 def batch_files(prefix, batch, total):
@@ -56,10 +57,7 @@ rule chain_batch:
         stage(
             "batches.chain_batch",
             *FITTED,
-            *(
-                f"uncertainty.mcmc.{key}"
-                for key in ("warmup", "draws", "thin", "target_acceptance", "max_tree_depth")
-            ),
+            *(f"uncertainty.mcmc.{key}" for key in SAMPLER_KEYS),
         ),
     log:
         LOGS + "/chain_batch/{variant}_{first}-{last}.log",

@@ -45,6 +45,11 @@ class Mcmc(Section):
     max_tree_depth: int = Field(
         10, ge=2, le=15, description="A draw takes at most 2 to this power of gradients."
     )
+    natural_scale: list[str] = Field(
+        [],
+        description="Unbounded logs of rates that the sampler moves on the scale of the rate, as "
+        "names in which `*` stands for any text. It changes the speed, not the posterior.",
+    )
     advice_draws: int = Field(
         400,
         ge=2,

@@ -6,7 +6,7 @@ posterior is close to a standard normal, so that a draw takes a few dozen gradie
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,10 +26,16 @@ _WIDEST_BOUNDED = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """Maps the real line onto each parameter's range: by a logistic, an exponential or as it is."""
+    """Maps the real line onto each parameter's range: by a logistic, an exponential or as it is.
+
+    An unbounded x that is the log of a rate may have a knee, with exp(x - knee) = ln(1 + exp(y)).
+    Above its knee, y is then linear in the rate, which straightens the ridges along which other
+    parameters make up for it.
+    """
 
     lower: np.ndarray
     upper: np.ndarray
+    knees: dict[int, float] = field(default_factory=dict)  # by parameter
 
     def constrain(self, y: jax.Array) -> tuple[jax.Array, jax.Array]:
         """x, and ln |dx/dy| of each parameter."""
@@ -43,6 +49,11 @@ class Bounds:
         if len(at):
             x = x.at[at].set(edge + side * jnp.exp(side * y[at]))
             log_slope = log_slope.at[at].set(side * y[at])
+        at, knee = self._kneed
+        if len(at):
+            log_rate = jnp.log(jax.nn.softplus(y[at]))
+            x = x.at[at].set(knee + log_rate)
+            log_slope = log_slope.at[at].set(jax.nn.log_sigmoid(y[at]) - log_rate)
         return x, log_slope
 
     def release(self, x: np.ndarray) -> np.ndarray:
@@ -51,7 +62,13 @@ class Bounds:
         y[at] = np.log((x[at] - self.lower[at]) / (self.upper[at] - x[at]))
         at, edge, side = self._one_sided
         y[at] = side * np.log(side * (x[at] - edge))
+        at, knee = self._kneed
+        y[at] = np.log(np.expm1(np.exp(x[at] - knee)))
         return y
+
+    @property
+    def _kneed(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.array(list(self.knees), int), np.array(list(self.knees.values()))
 
     @property
     def _between(self) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Chains from a fitted model's posterior, with its random effects sampled beside the rest."""
 
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,9 @@ from predsafe.diagnostics.progress import with_progress
 from predsafe.inference.mcmc import Bounds, Chain, Sampler
 from predsafe.inference.runtime import jax, jnp
 from predsafe.population.engine import Data
+
+#: A rate of `natural_scale` is still moved on the log scale below this share of its estimate.
+_KNEE = 0.25
 
 
 def parameter_labels(model: Model, fit: Fit) -> list[str]:
@@ -35,7 +39,13 @@ def draw_chains(
         x = jnp.asarray(fit.values).at[sampled].set(drawn, unique_indices=True)
         return model.engine.joint(x, x[layout.random], data)
 
-    bounds = Bounds(layout.lower[sampled], layout.upper[sampled])
+    knees = {
+        number: fit.values[at] + np.log(_KNEE)
+        for number, at in enumerate(sampled)
+        if any(fnmatchcase(layout.name[at], pattern) for pattern in settings.natural_scale)
+        and np.isinf([layout.lower[at], layout.upper[at]]).all()
+    }
+    bounds = Bounds(layout.lower[sampled], layout.upper[sampled], knees)
     sampler = Sampler(
         nll, model.data, fit.values[sampled], fit.covariance, bounds, settings.max_tree_depth
     )

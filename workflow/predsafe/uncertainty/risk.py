@@ -63,7 +63,7 @@ def posterior_advice(
 
 def _advice(stock: Outlook, n_years: int, rng: np.random.Generator) -> dict[str, Any]:
     limits = catch_limits(stock, 1)[0]
-    recruits = draw_recruits(stock.past_recruits, n_years - 1, PATHS, rng)
+    recruits = draw_recruits(stock.past_recruits, n_years - 1, PATHS, rng, stock.recruits_cv)
     return {
         "ssb_t": project(stock, stock.expected_f, recruits).ssb_t,
         "b100_t": stock.rule.points.biomass_t(1.0),
