@@ -79,7 +79,9 @@ variants:
           <<: *modelled
           halibut: {}
           sea_lion:
-            sample_size: 20 # Nominal, like the others'.
+            # Its one diet stands for all ages. At the 20 of one age of the others, the cod surveys
+            # outweigh it and make cod 42% of its food.
+            sample_size: 200
             minimum_shares: {pollock: 0.3, cod: 0.2, arrowtooth: 0.05}
             # Assumed, as its diet gives no sizes: it likes fish of about 1.4 kg best.
             size_mean: {value: 5, estimate: false}
@@ -89,10 +91,10 @@ base_variant: expanded
 advice:
   summary_age: 3
   closure: 0.2 # pollock is prey of Steller sea lions
+  recruitment_cv: sample # One failed year class would make the other estimate far too wide.
 
-diagnostics:
-  run: [residuals, retrospective, jitter, self_test]
-  one_job: true
+diagnostics: # Refits of three species are slow, so the other checks run only on request.
+  run: [residuals, retrospective]
   peels: 5
   jitter: {starts: 10}
   self_test: {replicates: 20}

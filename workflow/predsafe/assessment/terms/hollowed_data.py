@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from predsafe.assessment.builder import Builder, known_names
 from predsafe.assessment.grids import rows_of
 from predsafe.assessment.terms.external import External, yearly_ration_kg
-from predsafe.assessment.terms.msm import _covers as covers
+from predsafe.assessment.terms.feeding import covers
 from predsafe.assessment.terms.yearly_diets import yearly_diets, years_covered
 from predsafe.config.terms.hollowed import DietConsumption, FishingPredator, IndexedConsumption
 from predsafe.errors import UserError

@@ -10,7 +10,7 @@ from predsafe.assessment.grids import Grid, rows_of
 from predsafe.assessment.terms import Addition, Outputs
 from predsafe.assessment.terms import msasa_results as results
 from predsafe.assessment.terms.external import External, yearly_ration_kg
-from predsafe.assessment.terms.msm import _covers as covers
+from predsafe.assessment.terms.feeding import covers
 from predsafe.assessment.terms.yearly_diets import yearly_diets, years_covered
 from predsafe.config.terms.msasa import MsasaSettings, PreferringPredator
 from predsafe.errors import UserError

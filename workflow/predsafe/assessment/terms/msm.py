@@ -13,7 +13,6 @@ from predsafe.errors import UserError
 from predsafe.population.biology import Biology
 from predsafe.predation.msm import Conditions, Msm
 
-_covers, _diet_rows = covers, diet_rows
 _QUARTERS = 4
 
 

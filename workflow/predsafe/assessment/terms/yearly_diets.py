@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from predsafe.assessment.builder import Builder
-from predsafe.assessment.terms.msm import _diet_rows as diet_rows
+from predsafe.assessment.terms.feeding import diet_rows
 from predsafe.errors import UserError
 from predsafe.population.axes import Axes
 
