@@ -85,7 +85,7 @@ def test_all_mistakes_are_listed_at_once_with_their_places(tmp_path):
         ("index", (3,), "log_sd", "0.2, not 20"),
         ("catch", (4,), "catch_t", "not a number"),
         ("catch", (3, 4), "year", "given twice"),
-        ("catch", (5,), "fleet", "no catch in 2003"),
+        ("catch", (), None, "no catch in 2003"),
         ("weights", (3,), "weight_kg", "too heavy"),
         ("biology", (4,), "species", "Did you mean 'smelt'"),
     ]:

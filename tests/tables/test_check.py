@@ -4,10 +4,11 @@ import shutil
 
 import pandas as pd
 import pytest
+from simulated import EXAMPLE, example_case
+
 from predsafe.config.sources import Source
 from predsafe.simulate.raw import write_raw
 from predsafe.stages.check import check_case
-from simulated import example_case
 
 RAW = "raw_data/example"
 
@@ -20,8 +21,13 @@ def simulated(tmp_path_factory):
 
 
 @pytest.fixture
-def project(simulated, tmp_path, monkeypatch):
+def empty_project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(EXAMPLE.with_suffix(""), "config/example")
+
+
+@pytest.fixture
+def project(simulated, empty_project):
     shutil.copytree(simulated, RAW)
 
 
@@ -66,8 +72,7 @@ def test_tables_are_checked_against_each_other(project):
     assert "survey.strata names 11" in report
 
 
-def test_a_missing_file_is_a_problem_and_one_still_to_come_is_not(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_missing_file_is_a_problem_and_one_still_to_come_is_not(tmp_path, empty_project):
     case = example_case()
     assert check_case(case).lines()[-1] == "No problems in what could be checked."
     pinned = Source(url="https://example.invalid/a.csv", sha256="a" * 64)
@@ -76,4 +81,4 @@ def test_a_missing_file_is_a_problem_and_one_still_to_come_is_not(tmp_path, monk
     [problem] = findings.problems
     assert str(problem).startswith("mine.csv: does not exist. Correct `sources.hauls.path`")
     assert findings.unchecked["lengths"] == "the first run downloads it"
-    assert not list(tmp_path.iterdir())
+    assert [path.name for path in tmp_path.iterdir()] == ["config"]

@@ -1,6 +1,9 @@
 from predsafe.simulate.files import FILES as SIMULATED_FILES
+from predsafe.simulate.files import overwriting
 
 if CASE.simulation:
+    if _danger := overwriting(CASE.case):
+        sys.exit(f"Error: {_danger}")
 
     rule simulate_raw_data:
         output:

@@ -10,8 +10,8 @@ from predsafe.simulate.population import project
 from predsafe.simulate.truth import truth_tables
 from predsafe.tables.store import write_text
 
-README = """\
-# Simulated data
+README = f"""\
+{files.HEADING}
 
 Every file here was simulated by predsafe from the `simulation` settings of the case. The species,
 the place and the surveys do not exist. The files are written anew when those settings, `seed` or

@@ -12,6 +12,8 @@ from predsafe.config.predation_index import REQUIRED_SOURCES
 from predsafe.config.sources import catch_sources, haul_source, raw_tables
 from predsafe.diet.index import predator_biomass
 from predsafe.diet.samples import select_samples
+from predsafe.report.prose import read_parts
+from predsafe.simulate.files import overwriting
 from predsafe.survey import stratified_rows
 from predsafe.tables.clean import gather_source
 from predsafe.tables.ledger import Ledger
@@ -28,7 +30,7 @@ class Findings:
     problems: Problems = field(default_factory=Problems)
     #: Rows of each clean table that has no error.
     rows: dict[str, int] = field(default_factory=dict)
-    #: Why a source could not be checked yet.
+    #: Why a source or a model could not be checked yet.
     unchecked: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -60,6 +62,8 @@ def check_case(case: Case) -> Findings:
     findings = Findings()
     faults = unusable_files(case)
     findings.problems.extend(Problem(path.as_posix(), fault, "") for path, fault in faults.items())
+    if case.simulation and (danger := overwriting(case.case)):
+        findings.problems.add(Problem("", danger, ""))
     readable = set()
     for name, source in case.sources.items():
         files = source.files(case.case, name)
@@ -77,7 +81,36 @@ def check_case(case: Case) -> Findings:
     waiting = {name for name in given - readable if case.sources[name].present}
     if (given or case.variants) and not waiting:
         check_stock_sources(case, findings.problems)
+    _check_models(case, tables, findings)
+    _check_report(case, findings.problems)
     return findings
+
+
+def _check_report(case: Case, problems: Problems) -> None:
+    report = case.report
+    for name in filter(None, [*report.side_by_side, report.predation_variant]):
+        if name not in case.variants:
+            remedy = f"Choose among: {', '.join(case.variants)}."
+            problems.add(Problem("", f"`report` names '{name}', which is not a variant", remedy))
+    with collecting(problems):
+        read_parts(Path(report.text) if report.text else None)
+
+
+def _check_models(case: Case, tables: Mapping[str, pd.DataFrame], findings: Findings) -> None:
+    """Build the variants, once the tables that they rest on are there and sound."""
+    if not case.variants:
+        return
+    if findings.problems or findings.unchecked:
+        findings.unchecked["The models"] = "they need all the tables, without errors"
+    elif case.stock.from_stomachs:
+        findings.unchecked["The models"] = "the first run makes their diets"
+    else:
+        from predsafe.stages.check_models import check_models  # JAX takes seconds to import.
+
+        msvpas = [name for name in case.variants if case.variant(name).predation.msvpa]
+        findings.unchecked |= dict.fromkeys(msvpas, "an MSVPA starts from other variants' fits")
+        variants = [name for name in case.variants if name not in msvpas]
+        check_models(case, variants, tables, findings.problems)
 
 
 def _clean_tables(case: Case, readable: set[str], findings: Findings) -> dict[str, pd.DataFrame]:

@@ -11,6 +11,8 @@ from predsafe.tables.stock import KEYS
 
 #: How far from 1 a set of rounded proportions may sum.
 SUM_TOLERANCE = 0.02
+#: Few fish weigh this much at age 1, but most weigh more grams.
+HEAVY_YEARLING_KG = 5
 
 _SHARE = "Give a proportion, not a percentage."
 _LIMITS = {
@@ -235,11 +237,10 @@ class _Checks:
                 if missing := sorted(set(range(first, last + 1)) - set(years)):
                     table = "catch" if (self.tables["catch"]["fleet"] == name).any() else "fleets"
                     rows = self.tables[table]
-                    own = rows["fleet"] == name
+                    file = str(rows["file"][rows["fleet"] == name].iloc[-1])
                     listed = ", ".join(map(str, missing[:8])) + (" ..." * (len(missing) > 8))
                     remedy = "Give every year, with 0 where it did not fish. Is the file cut short?"
-                    what = f"'{{}}' has no catch in {listed}"
-                    self.flag(table, own & ~own[::-1].duplicated(), "fleet", what, remedy)
+                    self.problems.add(Problem(file, f"'{name}' has no catch in {listed}", remedy))
 
     def _length_bins(self) -> None:
         rows, keys = self.tables["compositions"], self.tables["length_keys"]
@@ -259,6 +260,13 @@ class _Checks:
         weights = self.tables["weights"]
         remedy = "Give kg. For a file in g, set `units: {weight_kg: g}` on the source."
         self.flag("weights", weights["weight_kg"] > 1000, "weight_kg", "{} kg is too heavy", remedy)
+        young = (weights["age"] <= 1) & weights["weight_kg"].between(HEAVY_YEARLING_KG, 1000)
+        self.flag("weights", young, "weight_kg", "{} kg is heavy for its age", remedy, warn=True)
+        rations = self.tables["rations"]
+        body_kg = self.tables["predators"].groupby("predator")["weight_kg"].max()
+        greedy = rations["ration_kg"] > 1000 * rations["predator"].map(body_kg).astype(float)
+        what = "{} kg is over 1000 times the predator's weight"
+        self.flag("rations", greedy, "ration_kg", what, "Give kg.", warn=True)
         for table, column, group in (
             ("weights", "weight_kg", ["species", "age"]),
             ("catch", "catch_t", ["fleet"]),
@@ -277,6 +285,10 @@ class _Checks:
         index, catch = self.tables["index"], self.tables["catch"]
         biomass = index[index["fleet"].map(self.fleets["unit"]) == "tonnes"]
         surveyed = biomass.groupby(biomass["fleet"].map(self.fleets["species"]))["value"].median()
+        counts = index[index["fleet"].map(self.fleets["unit"]) == "fish"]
+        counted = counts.groupby(counts["fleet"].map(self.fleets["species"]))["value"].max()
+        mean_t = weights.groupby("species")["weight_kg"].mean() / 1000
+        surveyed = surveyed.astype(float).combine_first((counted * mean_t).astype(float))
         usual = catch.groupby("fleet")["catch_t"].transform("median")
         ratio = usual / catch["fleet"].map(self.fleets["species"]).map(surveyed).astype(float)
         remedy = "Give both in tonnes, unless the index is only relative."

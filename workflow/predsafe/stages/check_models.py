@@ -1,0 +1,74 @@
+"""What building a case's models would refuse, found without fitting them."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from predsafe.assessment import Model, build_model
+from predsafe.assessment.builder import known_names
+from predsafe.config.case import Case
+from predsafe.diet.index import index_from_clean
+from predsafe.errors import UserError
+from predsafe.stages.targets import checked_variants
+from predsafe.survey.stratified import estimate_survey
+from predsafe.survey.stratified_fleet import fleet_tables
+from predsafe.tables.ledger import Ledger
+from predsafe.tables.problems import Problem, Problems
+from predsafe.tables.stock import Stock
+from predsafe.tables.stock_assembly import assemble_stock
+from predsafe.tables.stock_sources import collecting
+
+#: Only the presence of a CV or a sample size matters here, so the bootstraps are cut short.
+_BRIEFLY = {"replicates": 10}
+
+
+def check_models(
+    case: Case, variants: list[str], clean: Mapping[str, pd.DataFrame], problems: Problems
+) -> None:
+    """Make the models' inputs in memory and build `variants`, adding each one's first refusal."""
+    refused: dict[str, list[str]] = {}
+    with collecting(problems):
+        stock, index = _stock(case, clean), _index(case, variants, clean)
+        for name in variants:
+            try:
+                _check_names(case, name, build_model(stock, case.variant(name), index))
+            except UserError as error:
+                refused.setdefault(str(error), []).append(name)
+    for message, names in refused.items():
+        place = f"variant{'s' * (len(names) > 1)} {', '.join(names)}"
+        problems.add(Problem("" if names == variants else place, message, ""))
+
+
+def _stock(case: Case, clean: Mapping[str, pd.DataFrame]) -> Stock:
+    if case.survey is None:
+        return assemble_stock(case)
+    settings, ledger = case.survey.model_copy(update=_BRIEFLY), Ledger()
+    estimates = estimate_survey(dict(clean), settings, case.year, case.seed, ledger)
+    return assemble_stock(case, survey=fleet_tables(estimates, settings, ledger))
+
+
+def _index(
+    case: Case, variants: list[str], clean: Mapping[str, pd.DataFrame]
+) -> dict[str, pd.DataFrame]:
+    wanted = {table for name in variants for table in case.variant(name).predation.diet_tables()}
+    if not (wanted and case.predation_index):
+        return {}
+    settings = case.predation_index.model_copy(update=_BRIEFLY)
+    tables = index_from_clean(clean, settings, case.year, case.seed)
+    return {name: tables[name] for name in wanted}
+
+
+def _check_names(case: Case, variant: str, model: Model) -> None:
+    """The names that the steps after a fit look up in it."""
+    if variant == case.base_variant:
+        axes, age = model.engine.axes, case.advice.summary_age
+        for key, name in (("advice", case.advice.species), ("report", case.report.species)):
+            known_names(f"{key}.species", [name] if name else [], axes.species_names)
+        oldest = axes.ages_of(case.advice.species or axes.species_names[0])[-1]
+        if age is not None and age > oldest:
+            raise UserError(f"advice.summary_age is {age}. Choose an age up to {oldest}.")
+    if variant in checked_variants(case):
+        fleets = [fleet.name for fleet in model.structure.fleets]
+        known_names("diagnostics.leave_out", case.diagnostics.leave_out or [], fleets)
+        for profile in (case.diagnostics.profiles or {}).values():
+            model.position(profile.parameter, profile.index)
