@@ -74,6 +74,7 @@ survey:
 predation_index:
   prey: {diet_codes: [9900010101], survey_code: 90010, plus_class: 3}
   area: {east: -153} # The predators range further east than the stock does.
+  density: {cell_km: 20} # The default, 50, is coarse for a bank only 110 km wide.
   replicates: 100 # For the index's CV. Use the default, 300, for real work.
   predators:
     snapjaw:
@@ -147,6 +148,12 @@ advice:
   closure: 0.2 # No directed fishing below B20%, as for the prey of a protected predator.
   apportionment:
     shares: {west: 0.39, middle: 0.33, east: 0.28}
+  specified: # The limits on record, invented here. The overfishing test needs last year's OFL.
+    2023: {ofl_t: 90200, abc_t: 74800, tac_t: 60000}
+    2024: {ofl_t: 90600, abc_t: 75100, tac_t: 60000}
+
+diagnostics:
+  one_job: true # Quicker for a model this small.
 
 # ---------------------------------------------------------------------------------------------
 report:
@@ -156,6 +163,22 @@ report:
   text: config/example/text # Your own words, one Markdown file for each part.
   final: true # A missing part stops the build. A draft (false) marks it as a gap instead.
   risk: {assessment: 1, population: 1, ecosystem: 1, fishery: 1} # Argued in text/risk_*.md.
+  previous: # Last year's columns, invented here. Delete them once you have an archived run.
+    2024:
+      <<: &last_year
+        {m_oldest: 0.25, tier: 3a, b100_t: 244300, b40_t: 97720, b35_t: 85505, f_ofl: 0.435,
+         max_f_abc: 0.35, f_abc: 0.35}
+      summary_biomass_t: 412400
+      ssb_t: 133000
+      max_abc_t: 75100
+    2025:
+      <<: *last_year
+      summary_biomass_t: 333700
+      ssb_t: 124000
+      ofl_t: 87400
+      max_abc_t: 72600
+      abc_t: 72600
+  previous_status: {overfishing: false, overfished: false, approaching: false}
   labels: # Names as they stand inside a sentence.
     acoustic: acoustic survey
     trawl: bottom trawl survey
