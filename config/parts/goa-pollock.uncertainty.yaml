@@ -1,5 +1,4 @@
-# The descending limbs of the selectivities have long tails and narrow necks, which need small
-# steps and long chains.
 uncertainty:
-  mcmc: {warmup: 1000, draws: 2000, thin: 2, target_acceptance: 0.95}
+  # Shelikof Strait's selectivity has a second mode, in which it is flat.
+  mcmc: {warmup: 500, draws: 2000, thin: 2, jumping: ["*_fall_*"]}
   bootstrap: {batch: {size: 100}}

@@ -77,6 +77,21 @@ def test_a_cliff_is_never_crossed_and_shows_as_divergences():
     assert chain.x[:, 0].max() <= 55 and chain.divergent.any()
 
 
+def test_jumps_find_a_second_mode_and_give_it_its_true_weight():
+    def two_modes(x, _):
+        """x[0] is N(0, 1) four times in five, and else N(20, 1). x[1] is N(x[0] / 20, 1)."""
+        mixture = jnp.logaddexp(np.log(4) - x[0] ** 2 / 2, -((x[0] - 20) ** 2) / 2)
+        return (x[1] - x[0] / 20) ** 2 / 2 - mixture
+
+    free = Bounds(np.full(2, -np.inf), np.full(2, np.inf))
+    sampler = Sampler(two_modes, None, np.zeros(2), np.eye(2), free, 10, jumping=[0])
+    x = sampler.chain(np.random.default_rng(0), 100, 5000, 0.8).x
+    far = x[:, 0] > 10
+    assert far.mean() == pytest.approx(0.2, abs=0.06)
+    assert x[far].mean(axis=0) == pytest.approx([20, 1], abs=0.15)
+    assert x[~far].std(axis=0) == pytest.approx([1, 1], abs=0.06)
+
+
 def test_the_effective_size_of_an_autoregression_is_the_textbook_one():
     rho = np.array([0, 0.3, 0.5, 0.7, 0.95])
     noise = np.random.default_rng(1).standard_normal(SHAPE)

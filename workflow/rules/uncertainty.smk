@@ -6,7 +6,7 @@ BOOTSTRAP, MCMC = CASE.uncertainty.bootstrap, CASE.uncertainty.mcmc
 # A batch is named by the numbers in it, so that asking for more repeats none that is finished.
 SPAN = r"{first,[1-9]\d*}-{last,[1-9]\d*}.parquet"
 FITTED = ("variant", "predation_index.method", "seed")
-SAMPLER_KEYS = "warmup draws thin target_acceptance max_tree_depth natural_scale".split()
+SAMPLER_KEYS = "warmup draws thin target_acceptance max_tree_depth natural_scale jumping".split()
 
 
 def batch_files(prefix, batch, total):

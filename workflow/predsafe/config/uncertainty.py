@@ -50,6 +50,11 @@ class Mcmc(Section):
         description="Unbounded logs of rates that the sampler moves on the scale of the rate, as "
         "names in which `*` stands for any text. It changes the speed, not the posterior.",
     )
+    jumping: list[str] = Field(
+        [],
+        description="A few parameters with walls or second modes, named likewise, that Metropolis "
+        "steps move in place of NUTS. It changes the mixing, not the posterior.",
+    )
     advice_draws: int = Field(
         400,
         ge=2,

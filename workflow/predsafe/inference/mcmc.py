@@ -3,6 +3,9 @@
 Parameters x are mapped to an unbounded y, and y = centre + factor z. NUTS moves in z, where the
 posterior is close to a standard normal, so that a draw takes a few dozen gradients. `centre` and
 `factor` are arguments of the compiled program: tuning them needs no new compilation.
+
+A few parameters may have walls or second modes that NUTS cannot cross. These are left out of z, and
+Metropolis steps move them, as part of `centre`, between the iterations of NUTS.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -22,6 +25,10 @@ _WINDOW_ENDS = (0.15, 0.35, 0.75)
 _PRIOR_DRAWS = 30
 #: The SD of y that a bounded parameter starts with at most. A flat density between bounds has 1.8.
 _WIDEST_BOUNDED = 2.0
+#: Metropolis steps of each jumping parameter in an iteration.
+_SWEEPS = 10
+#: Their SDs are log-uniform between these multiples of its standard error.
+_JUMP_SCALES = (0.25, 25.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,19 +115,41 @@ class Sampler:
         covariance: np.ndarray,
         bounds: Bounds,
         max_tree_depth: int,
+        jumping: Sequence[int] = (),
     ) -> None:
+        """`jumping` are the positions in x of the parameters that Metropolis steps move."""
         self._data, self._centre = data, bounds.release(mode)
         slope = np.exp(np.asarray(bounds.constrain(jnp.asarray(self._centre))[1]))
         bounded = np.isfinite(bounds.lower) | np.isfinite(bounds.upper)
         slope = np.maximum(slope, bounded * np.sqrt(np.diag(covariance)) / _WIDEST_BOUNDED)
-        self._factor = np.linalg.cholesky(covariance) / slope[:, None]
+        # With the jumping parameters first, the later columns are the others' factor given them.
+        self._jumping = np.array(jumping, int)
+        order = np.r_[self._jumping, np.setdiff1d(np.arange(len(mode)), self._jumping)]
+        root = np.linalg.cholesky(covariance[np.ix_(order, order)])[np.argsort(order)]
+        self._factor = root[:, len(jumping) :] / slope[:, None]
+        self._se = np.sqrt(np.diag(covariance)) / slope
 
         def place(z: jax.Array, centre: jax.Array, factor: jax.Array) -> jax.Array:
             return centre + factor @ z
 
-        def log_density(z: jax.Array, frame: Any, data: Any) -> jax.Array:
-            x, log_slope = bounds.constrain(place(z, *frame))
+        def log_density_at(y: jax.Array, data: Any) -> jax.Array:
+            x, log_slope = bounds.constrain(y)
             return jnp.sum(log_slope) - nll(x, data)
+
+        def log_density(z: jax.Array, frame: Any, data: Any) -> jax.Array:
+            return log_density_at(place(z, *frame), data)
+
+        def jump(state: Any, proposals: Any, frame: Any, data: Any) -> jax.Array:
+            def step(now: Any, proposal: Any) -> Any:
+                (y, level), (at, change, log_uniform) = now, proposal
+                tried = y.at[at].add(change)
+                found = log_density_at(tried, data)
+                taken = log_uniform < found - level
+                return (jnp.where(taken, tried, y), jnp.where(taken, found, level)), None
+
+            start = place(state.position, *frame), state.logdensity
+            y = jax.lax.scan(step, start, proposals)[0][0]
+            return frame[0].at[self._jumping].set(y[self._jumping])
 
         def move(state: Any, seed: Any, step_size: Any, frame: Any, data: Any) -> Any:
             state, info = nuts.build_kernel()(
@@ -128,7 +157,7 @@ class Sampler:
                 state,
                 lambda z: log_density(z, frame, data),
                 step_size,
-                jnp.ones(len(mode)),
+                jnp.ones_like(state.position),
                 max_tree_depth,
             )
             x = bounds.constrain(place(state.position, *frame))[0]
@@ -137,7 +166,7 @@ class Sampler:
             facts = info.acceptance_rate, steps, info.is_divergent, longest, step_size
             return state, x, jnp.array(facts, float)
 
-        self._move = compiled(move)
+        self._move, self._jump = compiled(move), compiled(jump)
         self._evaluate = compiled(jax.value_and_grad(log_density))
 
     def chain(
@@ -153,10 +182,13 @@ class Sampler:
         begin, learn, settled = dual_averaging_adaptation(target_acceptance)
         learn = jax.jit(learn)
         frame = jax.device_put((self._centre, self._factor))
-        state, step_size = self._start(rng, frame), 0.5 * len(self._centre) ** -0.25
+        state, step_size = self._start(rng, frame), 0.5 * self._factor.shape[1] ** -0.25
         tuning, window, recent, kept = begin(step_size), [], [], []
         window_ends = {round(share * warmup) for share in _WINDOW_ENDS}
         for number in progress(range(1, warmup + draws * thin + 1)):
+            if len(self._jumping):
+                frame = self._jump(state, self._proposals(rng), frame, self._data), frame[1]
+                state = self._state(state.position, frame)
             seed = rng.integers(2**32, size=2, dtype=np.uint32)
             state, x, facts = self._move(state, seed, np.float64(step_size), frame, self._data)
             if number > warmup:
@@ -180,12 +212,18 @@ class Sampler:
                 step_size = float(settled(tuning))
         return Chain(*(np.array(column) for column in zip(*kept, strict=True)))
 
-    def _state(self, z: np.ndarray, frame: Any) -> hmc.HMCState:
+    def _proposals(self, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+        """For each Metropolis step: the parameter, its change, and the log of a uniform draw."""
+        at = np.tile(self._jumping, _SWEEPS)
+        sd = self._se[at] * np.exp(rng.uniform(*np.log(_JUMP_SCALES), len(at)))
+        return at, rng.normal(0, sd), -rng.exponential(size=len(at))
+
+    def _state(self, z: Any, frame: Any) -> hmc.HMCState:
         return hmc.HMCState(jnp.asarray(z), *self._evaluate(z, frame, self._data))
 
     def _start(self, rng: np.random.Generator, frame: Any) -> hmc.HMCState:
         """A draw from the normal approximation, pulled in until the posterior has mass there."""
-        z = rng.standard_normal(len(self._centre))
+        z = rng.standard_normal(self._factor.shape[1])
         least = float(self._state(0 * z, frame).logdensity) - 2 * len(z) - 10
         for _ in range(50):
             state = self._state(z, frame)

@@ -3,6 +3,8 @@
 They are apart from the stages that summarise them, so that a change to those repeats no batch.
 """
 
+import logging
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -30,11 +32,16 @@ def _span(job: Job) -> range:
     return range(int(job.wildcards["first"]), int(job.wildcards["last"]) + 1)
 
 
+def _store(batch: pd.DataFrame, job: Job) -> None:
+    write_table(batch, job.outputs["batch"])
+    logging.getLogger("predsafe").info("The batch took %.0f s of CPU.", time.process_time())
+
+
 def bootstrap_batch(job: Job) -> None:
     found, table = fitted_variant(job), pd.DataFrame()
     if not isinstance(found, str):
         table = replicates(*found, job.case.seed, _span(job))
-    write_table(table, job.outputs["batch"])
+    _store(table, job)
 
 
 def chain_batch(job: Job) -> None:
@@ -44,7 +51,7 @@ def chain_batch(job: Job) -> None:
     found, table = fitted_variant(job), pd.DataFrame()
     if not isinstance(found, str):
         table = draw_chains(*found, job.case.uncertainty.mcmc, job.case.seed, _span(job))
-    write_table(table, job.outputs["batch"])
+    _store(table, job)
 
 
 def load_experiment(job: Job) -> Experiment:
@@ -64,7 +71,7 @@ def experiment_batch(job: Job) -> None:
     experiment, table = load_experiment(job), pd.DataFrame()
     if not experiment.refusal():
         table = experiment.run(job.wildcards["estimator"], _span(job))
-    write_table(table, job.outputs["batch"])
+    _store(table, job)
 
 
 def read_batches(job: Job) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Chains from a fitted model's posterior, with its random effects sampled beside the rest."""
 
+import logging
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from functools import partial
@@ -12,12 +13,14 @@ from predsafe.assessment import Fit, Model
 from predsafe.assessment.results import uncertain
 from predsafe.config.uncertainty import Mcmc
 from predsafe.diagnostics.progress import with_progress
+from predsafe.errors import UserError
 from predsafe.inference.mcmc import Bounds, Chain, Sampler
 from predsafe.inference.runtime import jax, jnp
 from predsafe.population.engine import Data
 
 #: A rate of `natural_scale` is still moved on the log scale below this share of its estimate.
 _KNEE = 0.25
+_MOST_JUMPING = 50
 
 
 def parameter_labels(model: Model, fit: Fit) -> list[str]:
@@ -39,16 +42,24 @@ def draw_chains(
         x = jnp.asarray(fit.values).at[sampled].set(drawn, unique_indices=True)
         return model.engine.joint(x, x[layout.random], data)
 
-    knees = {
-        number: fit.values[at] + np.log(_KNEE)
-        for number, at in enumerate(sampled)
-        if any(fnmatchcase(layout.name[at], pattern) for pattern in settings.natural_scale)
-        and np.isinf([layout.lower[at], layout.upper[at]]).all()
-    }
-    bounds = Bounds(layout.lower[sampled], layout.upper[sampled], knees)
-    sampler = Sampler(
-        nll, model.data, fit.values[sampled], fit.covariance, bounds, settings.max_tree_depth
-    )
+    def named(patterns: Sequence[str]) -> list[int]:
+        names = enumerate(layout.name[sampled])
+        return [at for at, name in names if any(fnmatchcase(name, one) for one in patterns)]
+
+    for pattern in [*settings.natural_scale, *settings.jumping]:
+        if not named([pattern]):
+            logging.getLogger("predsafe").warning("No parameter sampled is named '%s'.", pattern)
+    jumping = named(settings.jumping)
+    if len(jumping) > min(_MOST_JUMPING, len(sampled) - 1):
+        raise UserError(
+            f"uncertainty.mcmc.jumping names {len(jumping)} of {len(sampled)} parameters. Name at "
+            f"most {_MOST_JUMPING}, and leave the rest to NUTS."
+        )
+    mode, lower, upper = (part[sampled] for part in (fit.values, layout.lower, layout.upper))
+    unbounded = np.isinf(lower) & np.isinf(upper)
+    knees = {at: mode[at] + np.log(_KNEE) for at in named(settings.natural_scale) if unbounded[at]}
+    bounds, depth = Bounds(lower, upper, knees), settings.max_tree_depth
+    sampler = Sampler(nll, model.data, mode, fit.covariance, bounds, depth, jumping)
     tables = []
     for number in numbers:
         chain = sampler.chain(
