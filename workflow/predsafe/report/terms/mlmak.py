@@ -153,7 +153,7 @@ def _trajectories(book: Book) -> None:
         own = rows[(rows["species"] == name) & rows["variant"].isin(list(names))]
         per, unit = charts.scale(own["ssb_t"])
         charts.lines(left, own, "year", "ssb_t", "variant", names, per)
-        charts.label(left, "Year", f"Spawning biomass ({unit})", book.title(name))
+        charts.label(left, "Year", f"Spawners ({unit})", book.title(name))
         charts.lines(right, own, "year", "recruits", "variant", names, 1e6)
         charts.label(right, "Year", "Recruits (millions)", book.title(name), zero=False)
         mlmak_figures.logarithmic(right)
