@@ -122,10 +122,10 @@ class Chapter:
             raise UserError(f"Template {where}: {error}") from None
 
     def _functions(self) -> dict[str, Any]:
-        names = "v text has ref see show picture at_back part written gap cite citep references"
+        names = "v count text has ref see show picture at_back part written gap cite citep"
         stock = self._facts["stock"]
         return {
-            **{name: getattr(self, name) for name in [*names.split(), "equation"]},
+            **{name: getattr(self, name) for name in [*names.split(), "references", "equation"]},
             "facts": self._facts,
             "report": self._settings,
             "title": self._settings.title or f"Assessment of {stock}",
@@ -157,6 +157,10 @@ class Chapter:
     def v(self, name: str) -> Markup:
         """A value, linked to its lineage."""
         return self._link(name, typeset(self.text(name)))
+
+    def count(self, name: str) -> Markup:
+        """A linked count, with 'none' for zero."""
+        return self._link(name, Markup("none")) if self.text(name) == "0" else self.v(name)
 
     def ref(self, name: str) -> Markup:
         """A cross-reference such as 'Table 3'."""
@@ -249,7 +253,7 @@ class Chapter:
             return Markup()
         self._now.gaps.append(path.as_posix())
         mark = Markup('<p class="gap"><b>To be written by the author.</b> {} <code>{}</code></p>')
-        return mark.format(REQUIRED[name], path.name)
+        return mark.format(typeset(REQUIRED[name]), path.name)
 
     def gap(self, shown: str, missing: str) -> Markup:
         """A marked gap inside a line. `missing` is what a refused final build says of it."""
