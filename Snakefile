@@ -1,21 +1,24 @@
 """From raw tables to the SAFE chapter. docs/running.md says how to run it."""
 
-import os
-
 # Used only when no --configfile is given, so nothing of it leaks into another case.
 DEFAULT_CONFIG = globals().get("DEFAULT_CONFIG", "config/example.yaml")
 
 
 include: "workflow/rules/common.smk"
-
-
-for _stage in os.environ.get(
-    "PREDSAFE_RULES",
-    "sources,simulate,clean,survey,diet,stock,fit,advice,diagnostics,uncertainty,experiments,update,report,audit",
-).split(","):
-    if os.path.exists(f"{workflow.current_basedir}/workflow/rules/{_stage}.smk"):
-
-        include: f"workflow/rules/{_stage}.smk"
+include: "workflow/rules/sources.smk"
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/clean.smk"
+include: "workflow/rules/survey.smk"
+include: "workflow/rules/diet.smk"
+include: "workflow/rules/stock.smk"
+include: "workflow/rules/fit.smk"
+include: "workflow/rules/advice.smk"
+include: "workflow/rules/diagnostics.smk"
+include: "workflow/rules/uncertainty.smk"
+include: "workflow/rules/experiments.smk"
+include: "workflow/rules/update.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/audit.smk"
 
 
 rule all:

@@ -1,4 +1,5 @@
 # Reads the inputs from copies under ../shared/data, with no downloads.
-include:
-  - parts/goa-diet.local.yaml
-  - parts/dorn-barnes.stocks.local.yaml
+include: [parts/goa-diet.local.yaml]
+
+sources:
+  assessment: {path: ../shared/data/goa-assessment/pk21_9.txt}

@@ -2,12 +2,17 @@
 # variants on the same file cut to 2019.
 case: dorn-barnes
 year: 2021
-include:
-  - parts/goa-diet.yaml
-  - parts/gulf-pollock.yaml
-  - parts/dorn-barnes.stocks.yaml
-  - parts/dorn-barnes.advice.yaml
-  - parts/dorn-barnes.report.yaml
+include: [parts/goa-diet.yaml, parts/gulf-pollock.yaml]
+
+sources:
+  assessment:
+    url: https://raw.githubusercontent.com/afsc-assessments/GOApollock/74d37c0c87ac79c411818a4fc6416ed4665a40a9/alt_models/pkwham/2021_final/pk21_9.txt
+    sha256: "62712797528f35e69e5b8e625e899d502b3761265723ff632aa0a85076394885"
+    title: Input of the 2021 Gulf of Alaska pollock assessment
+    originator: NOAA Alaska Fisheries Science Center; Alaska Department of Fish and Game
+    licence: MIT
+    period: 1970-2021
+    address: https://github.com/afsc-assessments/GOApollock
 
 predation_index: {method: as_published}
 
@@ -73,3 +78,21 @@ variants:
       dorn_barnes: {<<: *walk, index: {log_sd: 0.25}, ages_eaten: {sample_size: 1}}
 
 base_variant: base
+
+# The averaging windows of the accepted 2024 assessment (afsc-assessments/GOApollock).
+advice:
+  summary_age: 3
+  closure: 0.2 # pollock is prey of Steller sea lions
+  recruitment_cv: sample # the harmonic mean would give a CV above 6, from failed year classes
+  windows:
+    recruitment: { since: 1978, end: -1 }
+    selectivity: { start: -5, end: -1 }
+    spawning_weight: { fleet: shelikof, latest: 5 }
+    population_weight: { fleet: trawl, latest: 3 }
+    fishery_weight: { start: 0 }
+    recent_f: { start: -4 }
+  # `specified` (past limits) and `apportionment` (area shares) come from the Council's record.
+  # Until they are entered, the overfishing test and the table of areas are gaps in the chapter.
+
+report:
+  text: config/dorn-barnes/text # Only an author can write the other parts, so they show as gaps.

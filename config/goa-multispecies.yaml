@@ -2,7 +2,7 @@
 
 case: goa-multispecies
 year: 2018
-include: [parts/goa-predators.yaml, parts/goa-multispecies.hollowed.yaml]
+include: [parts/goa-predators.yaml]
 
 sources:
   assessment:
@@ -38,3 +38,125 @@ stock:
   counted_predators:
     sea_lion:
       prey: {W. Pollock: pollock, Arrowtooth: arrowtooth, P. Cod: cod}
+
+# As in Van Kirk et al. (2010), selectivity is constant over years and the bottom trawl surveys have
+# a catchability of 1. docs/msasa.md lists the assumptions.
+model:
+  species:
+    pollock:
+      recruitment: {sd: 1.24}
+      initial: {recruits: mean, deviation_sd: 1.24}
+    arrowtooth: &steady
+      recruitment: {sd: 0.7071}
+      initial: {recruits: mean, deviation_sd: 0.7071}
+    cod: *steady
+  fleets:
+    pollock_fishery: &by_age
+      selectivity: {form: coefficients, flat_from_age: 8, curvature_sd: 0.4}
+    pollock_survey:
+      selectivity: # Scaled to the oldest age, or a low curve could undo that catchability.
+        <<: &rise
+          form: rise
+          rise:
+            log_slope: {prior: {mean: 0, sd: 1.5}}
+            age: {prior: {mean: 3, sd: 3}}
+        reference_age: 10
+      catchability: &absolute
+        log_q: {value: 0, estimate: false}
+    pollock_shelikof:
+      selectivity: {form: flat, ages: [3, 10]}
+    pollock_adfg: {selectivity: *rise}
+    pollock_summer: &given
+      selectivity: {form: table}
+    pollock_age1: *given
+    pollock_age2: *given
+    # The arrowtooth weights are those of the 2018 assessment's inputs.
+    arrowtooth_fishery:
+      selectivity: {form: coefficients, flat_from_age: 12, curvature_sd: 0.2}
+      lengths: {weight: 0.1061}
+    arrowtooth_survey:
+      selectivity: {<<: *rise, reference_age: 21}
+      catchability: *absolute
+      ages: {weight: 0.1188}
+    arrowtooth_survey_lengths:
+      selectivity: {same_as: arrowtooth_survey}
+      lengths: {weight: 0.1174}
+    cod_trawl: {selectivity: *rise}
+    cod_longline: {selectivity: *rise}
+    cod_pot: {selectivity: *rise}
+    cod_survey:
+      selectivity: {<<: *rise, reference_age: 12}
+      catchability: *absolute
+    cod_longline_survey: {selectivity: *rise}
+
+variants:
+  no_predation:
+    title: Single-species
+  core: &core
+    title: Core
+    start_from: no_predation
+    # What is left of natural mortality is estimated, about the single-species rates for adults.
+    species:
+      pollock:
+        mortality: {rates: 0.3, estimate: [{prior_cv: 0.3}]}
+      arrowtooth:
+        mortality:
+          estimate: [{sex: female, prior_cv: 0.1}, {sex: male, prior_cv: 0.1}]
+      cod:
+        mortality: {estimate: [{prior_cv: 0.1}]}
+    predation:
+      msasa: &msasa
+        other_food_t: 66300000 # As in the source of the data.
+        diet_years: [1990, 2018]
+        predators: &modelled {pollock: {}, arrowtooth: {}, cod: {}}
+  expanded:
+    <<: *core
+    title: Expanded
+    start_from: core
+    predation:
+      msasa:
+        <<: *msasa
+        predators:
+          <<: *modelled
+          halibut: {}
+          sea_lion:
+            # Its one diet stands for all ages. At the 20 of one age of the others, the cod surveys
+            # outweigh it and make cod 42% of its food.
+            sample_size: 200
+            minimum_shares: {pollock: 0.3, cod: 0.2, arrowtooth: 0.05}
+            # Assumed, as its diet gives no sizes: it likes fish of about 1.4 kg best.
+            size_mean: {value: 5, estimate: false}
+            log_size_sd: {value: 0.4, estimate: false}
+base_variant: expanded
+
+advice:
+  summary_age: 3
+  closure: 0.2 # pollock is prey of Steller sea lions
+  recruitment_cv: sample # One failed year class would make the other estimate far too wide.
+
+diagnostics: # Refits of three species are slow, so the other checks run only on request.
+  run: [residuals, retrospective]
+  peels: 5
+  jitter: {starts: 10}
+  self_test: {replicates: 20}
+
+report:
+  stock_name: Gulf of Alaska pollock
+  labels:
+    cod: Pacific cod
+    arrowtooth: arrowtooth flounder
+    halibut: Pacific halibut
+    sea_lion: Steller sea lion
+    pollock_survey: pollock trawl survey
+    pollock_shelikof: Shelikof acoustic survey
+    pollock_summer: summer acoustic survey
+    pollock_adfg: ADF&G trawl survey
+    pollock_age1: age-1 acoustic index
+    pollock_age2: age-2 acoustic index
+    arrowtooth_survey: arrowtooth trawl survey
+    arrowtooth_survey_lengths: arrowtooth trawl survey (years without ages)
+    cod_survey: cod trawl survey
+    cod_longline_survey: cod longline survey
+    cod_trawl: cod trawl fishery
+    cod_longline: cod longline fishery
+    cod_pot: cod pot fishery

@@ -1,14 +1,30 @@
 # The accepted 2024 assessment of Gulf of Alaska pollock (model 23d), and the same with predation.
 case: goa-pollock
 year: 2024
-include:
-  - parts/goa-diet.yaml
-  - parts/gulf-pollock.yaml
-  - parts/goa-pollock.stocks.yaml
-  - parts/goa-pollock.advice.yaml
-  - parts/goa-pollock.uncertainty.yaml
-  - parts/goa-pollock.hollowed.yaml
-  - parts/goa-pollock.report.yaml
+include: [parts/goa-diet.yaml, parts/goa-predators.yaml, parts/gulf-pollock.yaml]
+
+sources:
+  assessment:
+    url: https://raw.githubusercontent.com/afsc-assessments/GOApollock/74d37c0c87ac79c411818a4fc6416ed4665a40a9/data/2024/pk24_12.txt
+    sha256: "e52c3199afc0dcbfc3f79f732c67e0bd56c2a3f455345a4e913a943c1a7ec845"
+    title: Input of the 2024 Gulf of Alaska pollock assessment
+    originator: NOAA Alaska Fisheries Science Center; Alaska Department of Fish and Game
+    licence: MIT
+    period: 1970-2024
+    address: https://github.com/afsc-assessments/GOApollock
+
+stock:
+  assessed_predators: # Their assessments end in 2018, and later years repeat it.
+    arrowtooth:
+      workbook: ceattle_workbook
+      species: Arrowtooth flounder
+      fish_per_unit: 1 # The workbook gives this species in single fish.
+      prey: {Pollock: pollock}
+    halibut:
+      prey: {Pollock: pollock}
+  counted_predators:
+    sea_lion:
+      prey: {W. Pollock: pollock}
 
 model:
   species:
@@ -43,6 +59,7 @@ model:
     age1: {use: false}
     age2: {use: false}
 
+base_variant: official
 variants:
   official:
     title: Accepted model
@@ -50,3 +67,126 @@ variants:
     title: Dorn-Barnes
     predation:
       dorn_barnes: {residual_mortality: 0.05, walk: {sd: 0.1}, index: {log_sd: 0.25}}
+
+  # Models A to E of Hollowed et al. (2000, Table 5), on today's data. docs/hollowed.md gives the
+  # reasons for each value that the paper does not.
+  hollowed_a:
+    title: Hollowed A
+    start_from: official
+    species:
+      pollock:
+        mortality: {rates: [0.8, 0.55, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3]}
+    predation:
+      hollowed: {predators: {}}
+
+  hollowed_b: &predators
+    title: Hollowed B
+    start_from: hollowed_a
+    species:
+      pollock:
+        mortality: &residual {rates: [0.5, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1]}
+    fleets: # The acoustic surveys no longer miss old fish.
+      shelikof: {selectivity: {form: flat}}
+      summer: {selectivity: {form: flat}}
+    predation:
+      hollowed:
+        predators:
+          # The predation index has more pollock eaten each year than the stock holds, so it gives
+          # only the course of consumption and the ages eaten. The mean diets give the level.
+          arrowtooth: &arrowtooth
+            share_in_area: 0.89 # The mean of the index's `relative_density`.
+            selectivity:
+              form: fall
+              fall: &limb
+                log_slope: {prior: {mean: 0, sd: 1}}
+                age: {value: 3, prior: {mean: 3, sd: 3}}
+            index: {predator: ATF, added_sd: 0.2, log_scale: {estimate: true}}
+            diet: &mean_diet {log_sd: 0.2, years: [1990, 2018]}
+            satiation: 0
+            biomass_cv: 0
+          halibut: &halibut
+            share_in_area: 0.81
+            selectivity: {form: rise, rise: *limb}
+            index: {predator: PH, added_sd: 0.2, log_scale: {estimate: true}}
+            diet: *mean_diet
+            satiation: 0
+            biomass_cv: 0
+          sea_lion: &sea_lion
+            selectivity: # Assumed: no data give the ages that sea lions eat.
+              form: rise
+              rise:
+                log_slope: {value: 0, estimate: false}
+                age: {value: 2, estimate: false}
+            diet: {log_sd: 0.2, years: [1990, 1999]}
+            satiation: 0
+            biomass_cv: 0
+
+  hollowed_c:
+    <<: *predators
+    title: Hollowed C
+    start_from: hollowed_b
+    predation:
+      hollowed:
+        predators:
+          arrowtooth: *arrowtooth
+          halibut: *halibut
+          sea_lion: {<<: *sea_lion, satiation: 0.7}
+
+  hollowed_d: &uncertain
+    <<: *predators
+    title: Hollowed D
+    start_from: hollowed_b
+    predation:
+      hollowed:
+        predators: # The paper gives only the sea lions' CV.
+          arrowtooth: {<<: *arrowtooth, biomass_cv: 0.1}
+          halibut: {<<: *halibut, biomass_cv: 0.1}
+          sea_lion: {<<: *sea_lion, satiation: 0.7, biomass_cv: 0.04}
+
+  hollowed_e:
+    <<: *uncertain
+    title: Hollowed E
+    species:
+      pollock:
+        mortality:
+          <<: *residual
+          estimate:
+            - {ages: [1, 1], prior_cv: 0.3}
+            - {ages: [3, 10], prior_cv: 0.3}
+          between: [2]
+
+# Averaging windows as in the accepted 2024 assessment (afsc-assessments/GOApollock).
+advice:
+  summary_age: 3
+  closure: 0.2 # pollock is prey of Steller sea lions
+  windows:
+    recruitment: { since: 1978, end: -1 }
+    selectivity: { start: -5, end: -1 }
+    spawning_weight: { fleet: shelikof, latest: 5 }
+    population_weight: { fleet: trawl, latest: 3 }
+    fishery_weight: { start: 0 }
+    recent_f: { start: -4 }
+  # From Table 1 of the proposed 2025 and 2026 harvest specifications (Federal Register document
+  # 2024-27896), which preceded this assessment. The overfishing test also needs 2023's `ofl_t`,
+  # and is a gap in the chapter until that is entered from the Council's record.
+  specified:
+    2025: { ofl_t: 182891, abc_t: 157687, tac_t: 153745 }
+  apportionment:
+    source: >-
+      The shares are those of the proposed 2025 harvest specifications (Federal Register document
+      2024-27896). They have not been updated with this year's surveys.
+    deductions: { Prince William Sound: 0.025 }
+    shares: { 610: 0.209073, 620: 0.488985, 630: 0.272015, 640: 0.029926 }
+
+diagnostics:
+  profiles:
+    trawl_catchability: { parameter: trawl_log_q }
+
+uncertainty:
+  # Shelikof Strait's selectivity has a second mode, in which it is flat.
+  mcmc: {warmup: 500, draws: 2000, thin: 2, jumping: ["*_fall_*"]}
+  bootstrap: {batch: {size: 100}}
+
+report:
+  labels: {official: Accepted}
+  text: config/goa-pollock/text # Only an author can write the other parts, so they show as gaps.

@@ -1,2 +1,0 @@
-sources:
-  assessment: {path: ../shared/data/goa-assessment/pk21_9.txt}
