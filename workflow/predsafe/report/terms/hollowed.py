@@ -52,6 +52,7 @@ def add(book: Book, variants: list[str]) -> None:
         "satiation": any(one.satiation for one in specs),
         "uncertain": any(one.biomass_cv for one in specs),
         "scaled": any(one.index and one.indexed and one.index.log_scale.estimate for one in specs),
+        "fed": [name for name in variants if _settings(book, name).in_use()],
         "shown": shown,
         "failed": [name for name in variants if name not in converged],
     }
