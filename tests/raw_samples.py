@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+
 from predsafe.config.sources import Source
 from predsafe.tables.clean import clean_files
 from predsafe.tables.problems import TableError

@@ -2,11 +2,12 @@
 
 import pandas as pd
 import pytest
+from raw_samples import hauls, read, save, specimens, stomachs
+
 from predsafe.config.sources import Source
 from predsafe.tables.clean import clean_source
 from predsafe.tables.hauls import species_catch, stratum_areas
 from predsafe.tables.ledger import Ledger
-from raw_samples import hauls, read, save, specimens, stomachs
 
 POLLOCK = 8791030701
 EXCERPT_KINDS = {"GOA_RawPP": "stomachs", "GOA_RawPL": "prey_lengths", "WEPagesSP": "specimens"}

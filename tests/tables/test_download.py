@@ -8,6 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from pipeline import snakemake
+
 from predsafe.config.sources import Source
 from predsafe.errors import UserError
 from predsafe.tables import download

@@ -11,10 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
+from raw_samples import errors, read, save, stomachs, text_of
+
 from predsafe.tables import numbers
 from predsafe.tables.clean import clean_files
 from predsafe.tables.ledger import Ledger
-from raw_samples import errors, read, save, stomachs, text_of
 
 RAW = stomachs()
 TEXT = text_of(RAW)

@@ -6,8 +6,9 @@ import sys
 import zipfile
 
 import pytest
-from predsafe.tables import limits
 from raw_samples import errors, save, stomachs, text_of
+
+from predsafe.tables import limits
 
 HEADER = text_of(stomachs(0)).encode()
 

@@ -4,8 +4,9 @@ import gzip
 
 import pandas as pd
 import pytest
-from predsafe.tables.ledger import Ledger
 from raw_samples import errors, hauls, read, save, specimens, stomachs, text_of
+
+from predsafe.tables.ledger import Ledger
 
 RAW = stomachs()
 TEXT = text_of(RAW)

@@ -1,9 +1,10 @@
 """Configuration files as editors save them, and the messages for mistakes in them."""
 
 import pytest
+from raw_samples import save
+
 from predsafe.config.load import load_case
 from predsafe.errors import UserError
-from raw_samples import save
 
 TEXT = "case: mine\nyear: 2024\nsources:\n  hauls:\n    path: données/traits.csv\n    title: no\n"
 

@@ -208,7 +208,10 @@ def _bias(varying: _Entry, entries: list[_Entry]) -> list[pd.DataFrame]:
         and entry.fit.summary["converged"]
         and not entry.history.mortality_varies
     ]
-    if not (counterparts and varying.history.predation_varies and varying.fit.summary["converged"]):
+    summary = varying.fit.summary
+    # MSVPA has no likelihood, and differs from a fitted model in much more than its M.
+    fitted = summary["converged"] and summary["aic"] is not None
+    if not (counterparts and varying.history.predation_varies and fitted):
         return []
     constant = counterparts[0]
     return [

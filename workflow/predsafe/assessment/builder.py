@@ -265,7 +265,7 @@ class Builder:
         likelihood = self.settings.likelihood
         self.blocks[name] = Observations(
             family=family,
-            labels={k: np.broadcast_to(v, n) for k, v in {**_LABELS, **labels}.items()},
+            labels={k: np.broadcast_to(np.asarray(v), n) for k, v in {**_LABELS, **labels}.items()},
             observed=values,
             scale=np.broadcast_to(np.asarray(scale, float), n),
             active=np.ones(n, bool),

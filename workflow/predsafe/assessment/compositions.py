@@ -47,14 +47,14 @@ def observe_compositions(fleet_set: FleetSet) -> None:
             moved = observed * gathered
             observed = observed - moved + moved.sum(axis=1, keepdims=True) * into
             possible = possible & (gathered == 0)
-        log_theta = block.pop("log_theta")
+        log_thetas = block.pop("log_theta")
         builder.observe(
             f"compositions {number}",
             family,
             observed,
             block.pop("size"),
             bins=shared["bins"],
-            dispersion=log_theta if family == "dirichlet_multinomial" else None,
+            dispersion=log_thetas if family == "dirichlet_multinomial" else None,
             possible=possible,
             predictor=Compositions(block.pop("sample"), shared["cells"], shared["key"], pools),
             labels=block,

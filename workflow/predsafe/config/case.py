@@ -66,7 +66,8 @@ class Case(Section):
     @classmethod
     def _first_variant_is_base(cls, given: Any) -> Any:
         if isinstance(given, dict) and isinstance(given.get("variants"), dict):
-            variants = {k: {} if v is None else v for k, v in given["variants"].items()}
+            named: dict[str, Any] = given["variants"]
+            variants: dict[str, Any] = {k: {} if v is None else v for k, v in named.items()}
             base = given.get("base_variant") or next(iter(variants), None)
             return {**given, "variants": variants, "base_variant": base}
         return given

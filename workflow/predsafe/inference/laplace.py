@@ -135,6 +135,6 @@ def _minimise(
         count, _, best, _, _, done = state
         return ~done & (count < _MAX_STEPS) & ((count == 0) | jnp.isfinite(best))
 
-    first = (0, start, jnp.inf, jnp.zeros_like(start), identity, False)
+    first = (0, start, jnp.inf, jnp.zeros_like(start), identity, jnp.array(False))
     _, u, _, _, factor, done = jax.lax.while_loop(going, iterate, first)
     return u, factor, done

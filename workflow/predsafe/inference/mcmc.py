@@ -215,7 +215,8 @@ class Sampler:
     def _proposals(self, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
         """For each Metropolis step: the parameter, its change, and the log of a uniform draw."""
         at = np.tile(self._jumping, _SWEEPS)
-        sd = self._se[at] * np.exp(rng.uniform(*np.log(_JUMP_SCALES), len(at)))
+        least, most = np.log(_JUMP_SCALES)
+        sd = self._se[at] * np.exp(rng.uniform(least, most, len(at)))
         return at, rng.normal(0, sd), -rng.exponential(size=len(at))
 
     def _state(self, z: Any, frame: Any) -> hmc.HMCState:

@@ -20,7 +20,9 @@ def point_problems(
     """Problems that the gradient and the bounds show."""
     if not np.isfinite(point.value):
         suspects = np.flatnonzero(~np.isfinite(point.gradient))
-        named = f" The first parameter affected is {label(suspects[0])}." if len(suspects) else ""
+        named = "".join(
+            f" The first parameter affected is {label(i)}." for i in suspects[:1].tolist()
+        )
         return [f"The objective is not a number at the starting values.{named} Change them."]
     on_bound = (point.z <= lower + 1e-8) | (point.z >= upper - 1e-8)
     problems = [

@@ -101,4 +101,4 @@ def size_preference(log_ratio: np.ndarray, mode: jax.Array, shape: jax.Array) ->
     """
     smaller = log_ratio > 0
     g = np.where(smaller, log_ratio, 1.0)
-    return smaller * jnp.exp(shape * (np.log(g) - jnp.log(mode) + 1 - g / mode))
+    return jnp.exp(shape * (np.log(g) - jnp.log(mode) + 1 - g / mode)) * smaller

@@ -80,7 +80,7 @@ def style() -> AbstractContextManager[None]:
     """The chapter's style, in place of whatever the user's matplotlibrc says."""
     for path in faces(SANS):
         font_manager.fontManager.addfont(path)
-    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    defaults: dict[Any, Any] = {k: v for k, v in mpl.rcParamsDefault.items() if k != "backend"}
     return mpl.rc_context({**defaults, **_RC})
 
 
@@ -321,7 +321,7 @@ def legend(figure: Figure, marker_scale: float = 1) -> None:
         fitting = max(1, 112 // (max(map(len, entries)) + 8))
         rows = math.ceil(len(entries) / fitting)
         ncols = math.ceil(len(entries) / rows)
-        place = "outside lower center"
+        place: Any = "outside lower center"
         figure.legend(
             list(entries.values()), list(entries), loc=place, ncols=ncols, markerscale=marker_scale
         )

@@ -27,8 +27,8 @@ _LEAST_CV = 1e-7
 
 def summarise(settings: ExperimentSettings, fits: pd.DataFrame, truths: pd.DataFrame) -> Results:
     """Errors are estimate / truth - 1, over the fits that converged. The others are counted."""
-    names = [settings.operating_models, settings.sampling, settings.estimators]
-    order = {key: list(given) for key, given in zip(CELL, names, strict=True)}
+    names = [list(settings.operating_models), list(settings.sampling), list(settings.estimators)]
+    order = dict(zip(CELL, names, strict=True))
     fits = fits.sort_values(
         [*CELL, "replicate"],
         key=lambda column: (

@@ -142,7 +142,7 @@ class Link:
         self._sources: dict[str, list[tuple[int, str, int]]] = {}
         for name, block in estimator.blocks.items():
             self._sources[name], keys = [], list(_row_keys(block))
-            for row in np.flatnonzero(block.active):
+            for row in np.flatnonzero(block.active).tolist():
                 source = offered.get(keys[row])
                 if not source or not _same_bins(block, row, truth.blocks[source[0]], source[1]):
                     year = float(block.labels["year"][row])
@@ -152,7 +152,7 @@ class Link:
                         "which the operating model does not predict in that form. Choose an "
                         "operating model that fits all the estimators' data."
                     )
-                self._sources[name].append((int(row), *source))
+                self._sources[name].append((row, *source))
 
     def estimator_of(self, data: Mapping[str, np.ndarray]) -> Model:
         """The estimator, holding `data`: observations by block of the operating model."""
@@ -176,7 +176,7 @@ def draw_data(
     values: np.ndarray,
     expected: Mapping[str, np.ndarray],
     seed: int,
-    *purpose: object,
+    *purpose: str | int,
 ) -> dict[str, np.ndarray]:
     """Observations by block. Each has its own generator, so a scheme moves only what it names."""
     return {

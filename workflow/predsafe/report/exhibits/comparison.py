@@ -237,8 +237,8 @@ def _bias_figures(book: Book) -> None:
         charts.label(upper, "", f"Biomass ({unit})", QUANTITIES[quantity])
         charts.bars(lower, own["year"], 100 * own["bias"], colour=charts.MIST, edge="none")
         charts.level(lower, 0, dashes="-")
-        for sign in (-1, 1) if buffer else ():
-            charts.level(lower, sign * 100 * buffer)
+        for edge in (-buffer, buffer) if buffer else ():
+            charts.level(lower, 100 * edge)
         charts.label(lower, "Year", "Difference (%)", zero=False)
     axes[3].sharey(axes[2])
     axes[2].autoscale(axis="y")

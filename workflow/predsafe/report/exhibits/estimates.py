@@ -280,7 +280,8 @@ def _species(book: Book) -> None:
     for left, right, (name, rows) in zip(axes[::2], axes[1::2], everyone.items(), strict=True):
         draw_estimate(left, rows, "ssb_t", "Spawners")
         draw_estimate(right, rows, "recruits", "Recruits", "fish")
-        right.set_ylim(top=min(right.get_ylim()[1], 2 * max(right.lines[0].get_ydata())))
+        highest = np.asarray(right.lines[0].get_ydata(), float).max()
+        right.set_ylim(top=min(right.get_ylim()[1], 2 * highest))
         left.set_title(book.title(name))
     charts.legend(figure)
     caption = "Female spawning biomass and recruitment of each species in the base model."

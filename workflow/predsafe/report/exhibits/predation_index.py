@@ -1,5 +1,7 @@
 """The predation index and its parts: biomass, density, ration, diet and the ages eaten."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -303,7 +305,7 @@ def _density_maps(book: Book) -> None:
         size = float(np.clip(62 / np.sqrt(len(own)), 1.5, 6))
         for at, (name, colour) in enumerate(zip(names, charts.shades(5)[::-1], strict=True)):
             chosen = classes == at
-            look = {"color": colour, "ms": size, "mec": charts.GREY, "mew": 0.2}
+            look: Any = {"color": colour, "ms": size, "mec": charts.GREY, "mew": 0.2}
             ax.plot(x[chosen], own["lat"][chosen], "s", label=name, **look)
         ax.set_title(book.title(predator))
         _as_map(ax, means["lat"])

@@ -99,7 +99,7 @@ def _counts(book: Book) -> None:
     if rows:
         book.value("refits", table["Refits"].sum(), "Refits made for all checks", fmt.whole)
         book.value("refits_failed", table["Failed"].sum(), "Refits that failed", fmt.whole)
-    bold = {"Failed": list(np.flatnonzero(table["Failed"]))}
+    bold = {"Failed": np.flatnonzero(table["Failed"]).tolist()}
     columns = [Column(name, table[name], bold=bold.get(name, ())) for name in table.columns[shown]]
     book.table("checks", "Checks made by refitting, with the refits that failed.", columns)
     lost = pd.DataFrame(failures, columns=["Model", "Check", "Refit", "Problem"])
@@ -164,7 +164,7 @@ def _retrospective(book: Book, record: Record) -> None:
         per, unit = charts.scale(base[column], unit) if unit else (1, "per year")
         for own, colour in zip(peels, charts.fading(len(peels)), strict=True):
             own = own[own["year"] >= since]
-            look = {"color": colour, "lw": 0.9, "marker": "o", "markevery": [-1], "ms": 2.8}
+            look: Any = {"color": colour, "lw": 0.9, "marker": "o", "markevery": [-1], "ms": 2.8}
             left.plot(own["year"], own[column] / per, **look)
             right.plot(own["year"], 100 * own[f"{key}_relative"], **look)
         recent = base[base["year"] >= since]

@@ -78,7 +78,7 @@ def _checks(book: Book) -> None:
     rows = pd.DataFrame({name: record for name, record in records.items() if record}).T
     if rows.empty:
         return
-    failed = list(np.flatnonzero(~rows["converged"].astype(bool)))
+    failed = np.flatnonzero(~rows["converged"].astype(bool)).tolist()
     book.table(
         "mcmc",
         "Checks of the MCMC chains. They pass with every R-hat under 1.01, every effective sample "
