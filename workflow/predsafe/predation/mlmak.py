@@ -22,6 +22,7 @@ from predsafe.population.term import Prepared, Scene, State, Term
 from predsafe.predation.mlmak_responses import FORMS, Parts, Shape, size_preference
 
 _TOLERANCE = 1e-11  # of the unfished M2, per year
+_SUBSTITUTIONS = 30
 _MOST_NEWTON_STEPS = 60
 _TINY = 1e-100  # keeps 0 / 0 away from cells that have no prey or no predator
 
@@ -92,6 +93,11 @@ class Mlmak(Term):
     diets: DietRows | None
     prey_lengths: dict[str, PreyLengthRows]  # by block
 
+    @property
+    def _cells_of_predators(self) -> list[slice]:
+        """Products over one predator's cells cost a fraction of those over all."""
+        return [slice(at[0], at[-1] + 1) for at in map(np.flatnonzero, self.feeds.T)]
+
     def _appetite(self, p: Values) -> tuple[jax.Array, jax.Array, jax.Array]:
         """theta [cell] (equation 4.2), gamma, and the unfished M2 [cell, prey species]."""
         at = self.at
@@ -130,6 +136,8 @@ class Mlmak(Term):
                 m2 = jnp.maximum(m2 - change / jnp.maximum(1, jnp.abs(change * acts_back).max()), 0)
                 return m2, function(m2), steps + 1
 
+            # Damped substitution costs a fiftieth of a Newton step, and often leaves none to do.
+            start = jax.lax.fori_loop(0, _SUBSTITUTIONS, lambda _, m: m - 0.8 * function(m), start)
             m2, left, _ = jax.lax.while_loop(unsolved, improved, (start, function(start), 0))
             return m2, jnp.abs(left).max()
 
@@ -179,17 +187,17 @@ class Mlmak(Term):
 
     def step(self, shared: Feeding, now: jax.Array, n: jax.Array, z: jax.Array) -> jax.Array:
         rates, species = self._rates(shared, now, n), self.axes.membership
-        by_pair = (self.feeds.T[:, None, :] * rates.hunter.T[None]) @ rates.kernel
-        return sum(by_pair[:, k] * own[None, :] for k, own in enumerate(species.T)) * rates.hunted
+        by_pair = (rates.hunter[own].T @ rates.kernel[own] for own in self._cells_of_predators)
+        return jnp.stack([jnp.sum(m2 * species.T, axis=0) for m2 in by_pair]) * rates.hunted
 
     def _tonnes_eaten(self, rates: Rates, biomass_t: jax.Array) -> jax.Array:
         """[predator cell, prey species] in one year, from the prey's mean biomass (3.7, 3.10)."""
         exposed = (rates.hunted * biomass_t[None, :])[:, None, :] * self.axes.membership.T[None]
-        by_predator = exposed @ rates.kernel.T
-        own = sum(
-            part * cells[None, :] for part, cells in zip(by_predator, self.feeds.T, strict=True)
-        )
-        return rates.hunter * jnp.transpose(own)
+        found = jnp.zeros_like(rates.hunter)
+        for of_predator, own in zip(exposed, self._cells_of_predators, strict=True):
+            padding = (own.start, len(found) - own.stop), (0, 0)
+            found += jnp.pad(rates.kernel[own] @ of_predator.T, padding)
+        return rates.hunter * found
 
     def _tonnes(self, scene: Scene, prepared: Prepared, state: State) -> jax.Array:
         """[year, predator cell, prey species], with other food last (equation 3.11)."""
@@ -217,9 +225,12 @@ class Mlmak(Term):
             exposed = predator @ (rates.hunted * n_mean[None, :])[:, rows.cells]
             return hunters @ rates.kernel[:, rows.cells] * exposed
 
-        eaten = jax.vmap(one_year)(prepared.by_step, state.n, state.n_mean)
-        # A peel that removes all the years of a row leaves it the mean of the other years.
-        weight = (rows.stomachs + 1e-12) * scene.in_years[:, None]
+        # A peel that removes all the years of a row leaves it the mean of the other years with
+        # stomachs, and the first year.
+        years = np.union1d(0, np.flatnonzero(rows.stomachs.any(axis=1)))
+        yearly = (take(part, years) for part in (prepared.by_step, state.n, state.n_mean))
+        eaten = jax.vmap(one_year)(*yearly)
+        weight = (rows.stomachs[years] + 1e-12) * take(scene.in_years, years)[:, None]
         return jnp.sum(weight[..., None] * eaten, axis=0) @ rows.key
 
     def expected(
