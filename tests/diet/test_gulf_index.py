@@ -5,8 +5,10 @@ from contextlib import chdir
 import numpy as np
 import pandas as pd
 import pytest
+from gulf import gulf_case
 from pipeline import ROOT
 
+from predsafe.assessment import build_model, fit, timeseries
 from predsafe.config.load import load_case
 from predsafe.config.sources import haul_source, raw_tables
 from predsafe.diet.index import index_from_clean
@@ -72,6 +74,17 @@ def test_as_published_totals_are_within_3_percent_in_the_median_and_10_at_worst(
     assert error.median() < 0.03 and error.max() < 0.10
     numbers = published["predation_index"].groupby("year").numbers.sum()
     assert (numbers / theirs.M_N - 1).abs().max() < 0.15
+
+
+def test_the_base_model_on_our_own_index_has_spawning_biomass_within_3_percent(shared, published):
+    case, stock = gulf_case("dorn-barnes")
+    model = build_model(stock, case.variant("base"), published)
+    found = fit(model)
+    theirs = pd.read_csv(shared / "reference/goa-pollock/model2021_timeseries.csv")
+    assert found.converged
+    np.testing.assert_allclose(
+        timeseries(model, found.values).ssb_t, theirs.query("run == 'cut2019_base'").ssb_t, rtol=0.03
+    )
 
 
 def test_as_published_rations_and_filled_years_are_the_authors(published, reference):

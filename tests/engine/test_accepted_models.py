@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from gulf import gulf_fit
 
-from predsafe.assessment import result_tables
+from predsafe.assessment import jittered, refit, result_tables
 
 
 def reference(shared, file, run=None):
@@ -49,3 +49,10 @@ def test_2024_model(shared):
     np.testing.assert_allclose(q, expected["q_shelikof"], rtol=1e-6)
     at_age = reference(shared, "fit2024_at_age.csv")
     np.testing.assert_allclose(tables["at_age"]["numbers"], at_age["numbers"], rtol=1e-6)
+
+
+def test_jittered_starts_do_not_lose_a_selectivity_without_priors(shared):
+    model, base = gulf_fit(shared, "dorn-barnes", "base")
+    rng = np.random.default_rng(1)
+    found = [refit(model, base, jittered(model, base, rng, 0.1)).objective for _ in range(10)]
+    assert found == pytest.approx([base.objective] * 10, abs=1e-3)

@@ -9,7 +9,7 @@ import numpy as np
 from predsafe.assessment.model import Model
 from predsafe.inference import delta, verdict
 from predsafe.inference.objective import Objective
-from predsafe.inference.optimise import Point, approach, inverse_curvature, minimise
+from predsafe.inference.optimise import Point, approach, damped_steps, inverse_curvature, minimise
 
 #: A fixed point that is further from its solution than this has not converged.
 FIXED_POINT_TOLERANCE = 1e-6
@@ -53,6 +53,11 @@ class Fit:
         assert self.hessian is not None
         return inverse_curvature(self.hessian)
 
+    @cached_property
+    def _spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        assert self.hessian is not None
+        return np.linalg.eigh(np.nan_to_num(self.hessian, posinf=0, neginf=0))
+
 
 def fit(model: Model, start: np.ndarray | None = None) -> Fit:
     """Fit from the model's starting values, with the Hessian and the covariances."""
@@ -74,6 +79,8 @@ def refit(
     tolerance = model.settings.gradient_tolerance
     z = values[free]
     z, inverse = (z, base.inverse_for(free)) if base else approach(objective, z, lower, upper)
+    if base and start is not None and inverse is not None and np.array_equal(free, base.free):
+        z = damped_steps(objective, z, lower, upper, base._spectrum)
     point = minimise(objective, z, lower, upper, tolerance, inverse)
 
     def label(at: int) -> str:

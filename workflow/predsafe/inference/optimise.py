@@ -17,6 +17,7 @@ _DIFFERENCE = 1e-6
 _MOST_ROUNDS = 40
 #: Precision of the tie to the starting values, and the gradient at which it is loosened.
 _TIES = ((1.0, 1.0), (0.1, 0.01))
+_DAMPING = (1e4, 1e3, 100.0, 10.0, 1.0)
 
 
 class Point(NamedTuple):
@@ -70,6 +71,26 @@ def approach(
 
         (z, _, _), inverse = _rounds(tied, z, lower, upper, near, inverse, _MOST_ROUNDS // 4)
     return z, inverse
+
+
+def damped_steps(
+    function: Function,
+    start: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    curvature: tuple[np.ndarray, np.ndarray],
+) -> np.ndarray:
+    """Levenberg's steps, from the eigenvalues and eigenvectors of a Hessian found elsewhere.
+
+    They settle the well determined parameters first. From a perturbed start, an undamped step
+    throws the weakly determined ones far off, often to where they have no effect.
+    """
+    (values, vectors), z = curvature, np.clip(start, lower, upper)
+    point = Point(z, *function(z))
+    for damping in _DAMPING:
+        direction = -vectors @ (point.gradient @ vectors / (np.abs(values) + damping))
+        point = _search(function, point, direction, lower, upper) or point
+    return point.z
 
 
 def _rounds(

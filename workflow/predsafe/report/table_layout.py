@@ -44,6 +44,11 @@ def _widths(columns: list[dict[str, Any]], page: float) -> list[float]:
     return [low + given * (high - low) for low, high in zip(least, most, strict=True)]
 
 
+def _lines(column: dict[str, Any], width: float) -> int:
+    """About how many lines a column's cells take once they have wrapped."""
+    return sum(max(1, math.ceil(_width(cell) / (width - _PADDING))) for cell in column["cells"])
+
+
 def _folded(table: Table) -> list[dict[str, Any]]:
     """A table's columns, repeated side by side if it is to be folded."""
     height = math.ceil(len(table["columns"][0]["cells"]) / table["fold"])
@@ -81,7 +86,8 @@ def table_html(table: Table, caption: Markup, link: Callable[[Markup], str]) -> 
         for at, column in enumerate(columns)
     ]
     rows = len(columns[0]["cells"])
-    spacing = "roomy" if rows <= 12 else "tight" * (rows > _ROWS and not is_long(table))
+    crowded = _lines(columns[0], widths[0]) > _ROWS and not is_long(table)
+    spacing = "roomy" if rows <= 12 else "tight" * crowded
     looks = _classes("dense" * (sum(widths) > page + 0.01), spacing)
     html = [f"<table{looks}><caption>{caption}</caption><colgroup>"]
     html += [f'<col style="width:{100 * width / sum(widths):.1f}%">' for width in widths]

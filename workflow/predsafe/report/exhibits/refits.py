@@ -140,8 +140,9 @@ def _finding(book: Book, name: str, record: Record) -> str:
 
 def _retrospective(book: Book, record: Record) -> None:
     rho = _rho(book, record)
+    book.value("retrospective.peels", record["peels"], "Most years peeled", where="peels")
     book.value(
-        "retrospective.peels", record["peels_used"], "Peels in Mohn's rho", where="peels_used"
+        "retrospective.used", record["peels_used"], "Peels in Mohn's rho", where="peels_used"
     )
     for key in _SERIES:
         name = "mohn_rho" if key == "ssb" else f"mohn_rho_{key}"

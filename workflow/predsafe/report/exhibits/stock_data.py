@@ -200,7 +200,7 @@ def _compositions(book: Book) -> None:
                 wide,
                 [age_label(b, plus_age) if kind == "age" else str(b) for b in wide],
                 fmt.rate,
-                [Column("Sample size", sizes, fmt.suiting(sizes, digits=2))],
+                [Column("Sample size", sizes, fmt.suiting(sizes, digits=3 if min(sizes) < 1 else 2))],
             )
 
 
