@@ -18,6 +18,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
 
 import beside_tmb
 import fit_scaling
+import msm_speed
 import pipeline_times
 
 from predsafe.tables.store import read_json, write_json
@@ -47,7 +48,7 @@ def measure(part: str, replicates: int, folder: Path) -> dict[str, Any]:
         cases = {"example": ["config/example.yaml"], "goa-pollock": config_of("goa-pollock")}
         return {part: {name: pipeline_times.times(name, c, folder) for name, c in cases.items()}}
     if part == "msm":
-        return {part: script("msm_fit", folder, *config_of("bering-sea"))}
+        return {part: msm_speed.time_msm_fit([Path(path) for path in config_of("bering-sea")])}
     return {part: {"fit": fit_scaling.growth(), "diet": script("diet_scaling", folder)}}
 
 
