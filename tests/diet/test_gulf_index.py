@@ -83,7 +83,9 @@ def test_the_base_model_on_our_own_index_has_spawning_biomass_within_3_percent(s
     theirs = pd.read_csv(shared / "reference/goa-pollock/model2021_timeseries.csv")
     assert found.converged
     np.testing.assert_allclose(
-        timeseries(model, found.values).ssb_t, theirs.query("run == 'cut2019_base'").ssb_t, rtol=0.03
+        timeseries(model, found.values).ssb_t,
+        theirs.query("run == 'cut2019_base'").ssb_t,
+        rtol=0.03,
     )
 
 

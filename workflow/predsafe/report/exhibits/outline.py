@@ -27,6 +27,10 @@ def add(book: Book) -> None:
         fleet_names=list(results.stock("fleets")["fleet"].astype(str)),
         variants={name: {key: s.get(key) for key in kept} for name, s in summaries.items()},
     )
+    book.facts["fit_warnings"] = warned = {}
+    for name, summary in summaries.items():
+        for warning in summary.get("warnings") or ():
+            warned.setdefault(warning, []).append(name)
     book.facts["stock"] = case.report.stock_name or book.label(species)
     book.facts["predation_variant"] = _predation_variant(book)
     with book.topic():

@@ -37,22 +37,21 @@ def _fleets(book: Book) -> None:
 def _sources(book: Book) -> None:
     """The table of data sources, with this year's additions in bold, and its picture."""
     fitted = _fitted(book)
+    owners = [_owner(*row) for row in fitted[["fleet", "kind", "component"]].to_numpy()]
     sets = [
-        (fleet, rows["kind"].iloc[0], str(component), rows["year"].dropna())
-        for (component, fleet), rows in fitted.groupby(
-            ["component", "fleet"], sort=False, dropna=False
+        (rows["fleet"].iloc[0], str(kind), str(owner), rows["year"].dropna())
+        for (owner, kind), rows in fitted.assign(owner=owners).groupby(
+            ["owner", "kind"], sort=False
         )
     ]
     order = {name: at for at, name in enumerate(book.facts["fleet_names"])}
     sets.sort(key=lambda entry: order.get(entry[0], len(order)))
-    sources = [
-        book.title(_owner(book, fleet, kind, component)) for fleet, kind, component, _ in sets
-    ]
+    sources = [book.title(owner) for _, _, owner, _ in sets]
     kinds = [fmt.capital(kind_label(kind)) for _, kind, _, _ in sets]
     columns = [
         Column("Source", sources),
         Column("Data", kinds),
-        Column("Years", [fmt.year_list(years) for *_, years in sets], left=True),
+        Column("Years", [fmt.year_list(y) if len(y) else "Pooled" for *_, y in sets], left=True),
     ]
     caption = "The data that the base model fits."
     if (new := book.facts.get("new_years")) is not None:
@@ -66,14 +65,20 @@ def _sources(book: Book) -> None:
         caption += " Years added since the last assessment are in bold."
     book.table("data_sources", caption, columns)
 
+    names = [f"{source}: {kind.lower()}" for source, kind in zip(sources, kinds, strict=True)]
+    dated = [(name, one[1], one[3]) for name, one in zip(names, sets, strict=True) if len(one[3])]
+    _coverage(book, dated)
+
+
+def _coverage(book: Book, sets: list[tuple[str, str, pd.Series]]) -> None:
+    """`sets` holds the name, kind and years of each data set."""
     figure, (ax,) = charts.panels(height=0.6 + 0.19 * len(sets))
     markers = {"catch": "s", "index": "o", "ages": "D", "lengths": "^"}
-    for row, (_, kind, _, years) in enumerate(sets):
+    for row, (_, kind, years) in enumerate(sets):
         at = sorted(set(years))
         colour = charts.NAVY if kind in ("catch", "index") else charts.TEAL
         ax.plot(at, [row] * len(at), markers.get(kind, "v"), color=colour, ms=3.4, mew=0)
-    names = [f"{source}: {kind.lower()}" for source, kind in zip(sources, kinds, strict=True)]
-    ax.set_yticks(range(len(sets)), names)
+    ax.set_yticks(range(len(sets)), [name for name, _, _ in sets])
     ax.set_ylim(len(sets) - 0.4, -0.6)
     ax.set_xlabel("Year")
     book.figure(
@@ -86,7 +91,7 @@ def _sources(book: Book) -> None:
     )
 
 
-def _owner(book: Book, fleet: object, kind: str, component: str) -> str:
+def _owner(fleet: object, kind: str, component: str) -> str:
     """Where a data set comes from: its fleet, or else what its component is named after."""
     if not fmt.missing(fleet) and fleet != "all":
         return str(fleet)
@@ -200,7 +205,11 @@ def _compositions(book: Book) -> None:
                 wide,
                 [age_label(b, plus_age) if kind == "age" else str(b) for b in wide],
                 fmt.rate,
-                [Column("Sample size", sizes, fmt.suiting(sizes, digits=3 if min(sizes) < 1 else 2))],
+                [
+                    Column(
+                        "Sample size", sizes, fmt.suiting(sizes, digits=3 if min(sizes) < 1 else 2)
+                    )
+                ],
             )
 
 
