@@ -202,8 +202,9 @@ def _bias(book: Book) -> None:
             book.value(f"bias.{quantity}_{end}", own.loc[quantity, end], about, signed)
     if not fmt.missing(buffer):
         book.value("bias.buffer_pct", buffer, "Margin between OFL and ABC", fmt.percent(1))
-        word = "exceeds" if exploitable["max"] > buffer else "stays within"
-        book.value("bias.vs_buffer", word, "Largest overestimate against that margin")
+        if exploitable["max"] > 0:
+            word = "exceeds" if exploitable["max"] > buffer else "stays within"
+            book.value("bias.vs_buffer", word, "Largest overestimate against that margin")
     first = ~rows["variant"].duplicated()
     book.table(
         "bias",

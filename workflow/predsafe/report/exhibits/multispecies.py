@@ -89,7 +89,8 @@ def _scenarios(book: Book, variant: str) -> None:
     book.table(
         f"scenarios_{variant}",
         f"Mean spawning biomass (t) of {book.label(book.species)} under the seven harvest "
-        f"scenarios in {book.model(variant)}, with predation responding to the stocks.",
+        f"scenarios in {book.model(variant)}, each applied to all species at once, with predation "
+        "responding.",
         [Column("Year", wide.index), *(Column(f"Scenario {n}", wide[n], fmt.whole) for n in wide)],
     )
 
