@@ -124,6 +124,9 @@ uncertainty:
   mcmc:
     warmup: 400
     target_acceptance: 0.92
-    max_tree_depth: 7
+    draws: 1600
+    max_tree_depth: 8
+    full_trees: true
+    follow_catch: true
     natural_scale: ["*_log_unfished_m2"]
     batch: {runtime_min: 120}

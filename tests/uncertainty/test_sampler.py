@@ -72,6 +72,15 @@ def test_a_chain_does_not_depend_on_those_before_it_and_thinning_only_skips(samp
     assert again.gradients.sum() * 3 == pytest.approx(chains[2].gradients[:30].sum())
 
 
+def test_full_trees_take_every_gradient_and_keep_the_distribution():
+    sd, free = np.array([1, 3]), Bounds(np.full(2, -np.inf), np.full(2, np.inf))
+    sampler = Sampler(lambda x, _: jnp.sum((x / sd) ** 2) / 2, None, 0.0 * sd, np.eye(2), free, 5)
+    chain = sampler.chain(np.random.default_rng(0), 100, 3000, 0.8, full_trees=True)
+    assert (chain.gradients == 31).all()
+    for column in (chain.x / sd).T:
+        assert stats.kstest(column, stats.norm.cdf).statistic < 0.035
+
+
 def test_a_cliff_is_never_crossed_and_shows_as_divergences():
     chain = sampler_of(0.5).chain(np.random.default_rng(0), 100, 200, 0.7)
     assert chain.x[:, 0].max() <= 55 and chain.divergent.any()

@@ -6,7 +6,10 @@ BOOTSTRAP, MCMC = CASE.uncertainty.bootstrap, CASE.uncertainty.mcmc
 # A batch is named by the numbers in it, so that asking for more repeats none that is finished.
 SPAN = r"{first,[1-9]\d*}-{last,[1-9]\d*}.parquet"
 FITTED = ("variant", "predation_index.method", "seed")
-SAMPLER_KEYS = "warmup draws thin target_acceptance max_tree_depth natural_scale jumping".split()
+SAMPLER_KEYS = (
+    *("warmup", "draws", "thin", "target_acceptance", "max_tree_depth"),
+    *("full_trees", "natural_scale", "follow_catch", "jumping"),
+)
 
 
 def batch_files(prefix, batch, total):

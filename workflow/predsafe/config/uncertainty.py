@@ -45,10 +45,20 @@ class Mcmc(Section):
     max_tree_depth: int = Field(
         10, ge=2, le=15, description="A draw takes at most 2 to this power of gradients."
     )
+    full_trees: bool = Field(
+        False,
+        description="After the warm-up, take all those gradients even past a U-turn. It helps "
+        "where a few directions are much slower than the rest, and does not change the posterior.",
+    )
     natural_scale: list[str] = Field(
         [],
         description="Unbounded logs of rates that the sampler moves on the scale of the rate, as "
         "names in which `*` stands for any text. It changes the speed, not the posterior.",
+    )
+    follow_catch: bool = Field(
+        False,
+        description="Move each year's F with the biomass, so that it keeps taking the catch. It "
+        "changes the speed, not the posterior, and needs an annual step.",
     )
     jumping: list[str] = Field(
         [],

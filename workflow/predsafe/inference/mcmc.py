@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from blackjax.adaptation.step_size import dual_averaging_adaptation
-from blackjax.mcmc import hmc, nuts
+from blackjax.mcmc import hmc, metrics, nuts
 from scipy.linalg import eigh
 
 from predsafe.inference.runtime import compiled, jax, jnp
@@ -151,13 +151,14 @@ class Sampler:
             y = jax.lax.scan(step, start, proposals)[0][0]
             return frame[0].at[self._jumping].set(y[self._jumping])
 
-        def move(state: Any, seed: Any, step_size: Any, frame: Any, data: Any) -> Any:
+        def move(state: Any, seed: Any, step_size: Any, stops: Any, frame: Any, data: Any) -> Any:
+            unit = metrics.default_metric(jnp.ones_like(state.position))
             state, info = nuts.build_kernel()(
                 jax.random.wrap_key_data(seed, impl="threefry2x32"),
                 state,
                 lambda z: log_density(z, frame, data),
                 step_size,
-                jnp.ones_like(state.position),
+                unit._replace(check_turning=lambda *a, **k: unit.check_turning(*a, **k) & stops),
                 max_tree_depth,
             )
             x = bounds.constrain(place(state.position, *frame))[0]
@@ -177,8 +178,12 @@ class Sampler:
         target_acceptance: float,
         thin: int = 1,
         progress: Callable[[Sequence[int]], Iterable[int]] = iter,
+        full_trees: bool = False,
     ) -> Chain:
-        """One chain, which depends on nothing but its arguments."""
+        """One chain, which depends on nothing but its arguments.
+
+        With `full_trees`, no U-turn ends a trajectory after the warm-up.
+        """
         begin, learn, settled = dual_averaging_adaptation(target_acceptance)
         learn = jax.jit(learn)
         frame = jax.device_put((self._centre, self._factor))
@@ -190,7 +195,8 @@ class Sampler:
                 frame = self._jump(state, self._proposals(rng), frame, self._data), frame[1]
                 state = self._state(state.position, frame)
             seed = rng.integers(2**32, size=2, dtype=np.uint32)
-            state, x, facts = self._move(state, seed, np.float64(step_size), frame, self._data)
+            step, stops = np.float64(step_size), np.bool_(number <= warmup or not full_trees)
+            state, x, facts = self._move(state, seed, step, stops, frame, self._data)
             if number > warmup:
                 recent.append(np.asarray(facts))
                 if len(recent) == thin:

@@ -26,6 +26,17 @@ class Data(NamedTuple):
     blocks: dict[str, Any]  # `Observations.arguments` of each block
 
 
+class Start(NamedTuple):
+    """The model before its first step."""
+
+    scene: Scene
+    prepared: list[Prepared]  # by term
+    initial: jax.Array  # [cell] without the first recruits
+    recruits: jax.Array  # [step, cell]
+    unfished_z: jax.Array  # [cell]
+    residual: jax.Array  # the largest of any fixed point
+
+
 class Run(NamedTuple):
     """The model at one set of parameters."""
 
@@ -58,28 +69,33 @@ class Engine:
     covariates: tuple[Autoregression, ...]
     constants: bool
 
-    def run(self, p: Values, data: Data) -> Run:
-        """Advance the population with Z = F + M1 + M2."""
-        axes, biology = self.axes, self.biology
-        curves = self.curves.evaluate(p)
-        f_by_fleet = self.fleets.fishing_mortality(p, curves)
-        f = jnp.sum(f_by_fleet, axis=0).reshape(axes.n_steps, axes.n_cells)
+    def start(self, p: Values, data: Data, f: jax.Array) -> Start:
+        """All that is known before the first step, given F [step, cell]."""
+        biology = self.biology
         m = m1 = biology.natural_mortality(p)
         for term in self.terms:
             m1 = term.residual_mortality(m1)
-
         unfished_z, residuals = self._unfished_mortality(p, m, m1)
         unfished = biology.equilibrium(p, unfished_z)
         initial = biology.initial(p, unfished)
         recruits = biology.entering(jnp.exp(biology.log_recruits(p)))
 
         def numbers_under(z: jax.Array) -> jax.Array:
-            return dynamics.project(axes, initial, recruits, z)[0]
+            return dynamics.project(self.axes, initial, recruits, z)[0]
 
         scene = Scene(p, data.in_years, m, m1, f, unfished, numbers_under)
         prepared = [term.prepare(scene) for term in self.terms]
-        n, survivors, m2 = self._advance(initial, recruits, f + m1, prepared)
-        z = sum((jnp.sum(by_predator, axis=1) for by_predator in m2), f + m1)
+        residual = jnp.max(jnp.array([0.0, *residuals, *(t.residual for t in prepared)]))
+        return Start(scene, prepared, initial, recruits, unfished_z, residual)
+
+    def run(self, p: Values, data: Data) -> Run:
+        """Advance the population with Z = F + M1 + M2."""
+        curves = self.curves.evaluate(p)
+        f_by_fleet = self.fleets.fishing_mortality(p, curves)
+        f = jnp.sum(f_by_fleet, axis=0).reshape(self.axes.n_steps, self.axes.n_cells)
+        scene, prepared, initial, recruits, unfished_z, residual = self.start(p, data, f)
+        n, survivors, m2 = self._advance(initial, recruits, f + scene.m1, prepared)
+        z = sum((jnp.sum(by_predator, axis=1) for by_predator in m2), f + scene.m1)
         return Run(
             scene=scene,
             state=State(n, dynamics.mean_numbers(n, z), z),
@@ -88,9 +104,9 @@ class Engine:
             f=f_by_fleet,
             prepared=prepared,
             m2=m2,
-            ssb=biology.spawning_biomass(n, z),
-            unfished_ssb=biology.unfished_spawning_biomass(unfished, unfished_z),
-            residual=jnp.max(jnp.array([0.0, *residuals, *(t.residual for t in prepared)])),
+            ssb=self.biology.spawning_biomass(n, z),
+            unfished_ssb=self.biology.unfished_spawning_biomass(scene.unfished, unfished_z),
+            residual=residual,
         )
 
     def _unfished_mortality(

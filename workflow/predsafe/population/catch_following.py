@@ -1,0 +1,70 @@
+"""A change of parameters in which fishing mortality follows the catch.
+
+A well-known catch ties ln F to the biomass along a narrow, curved ridge, on which a sampler must
+take tiny steps. Here ln F = y + h - h0, where h is the ln F that would take the fitted catch from
+that year's numbers, and h0 is its value in the fit. The catch then depends on little but y. Since h
+depends only on earlier years' y and on parameters that are left as they are, the map has a unit
+Jacobian: the posterior is the same however roughly h is solved.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from predsafe.inference.runtime import jax, jnp
+from predsafe.population import dynamics
+from predsafe.population.engine import Data, Engine
+from predsafe.population.fleets import Totals
+from predsafe.population.parameters import Values, take
+
+_ITERATIONS = 4  # of Baranov's equation; each removes most of what is left when F is under 1
+
+
+class CatchFollowing:
+    """Maps a vector that holds y in place of ln F to the model's own. The fit maps to itself."""
+
+    def __init__(
+        self, engine: Engine, values: np.ndarray, report: dict[str, Any], movable: np.ndarray
+    ) -> None:
+        """`report` is the engine's at `values`. Only the ln F at the positions `movable` follow."""
+        self._engine, log_f = engine, engine.fleets.log_f
+        self._log_f, self._f = values[log_f], np.asarray(report["f"]).sum(axis=(0, 2))
+        weight = np.zeros((log_f.size, engine.axes.n_cells))
+        catch_t = np.zeros(log_f.size)
+        for name, predictor in engine.predictors.items():
+            if isinstance(predictor, Totals):
+                rows = engine.blocks[name].labels["kind"] == "catch"
+                weight[predictor.sample[rows]] = predictor.weight[rows]
+                catch_t[predictor.sample[rows]] = report["expected"][name][rows]
+        self._follows = (catch_t.reshape(log_f.shape) > 0) & np.isin(log_f, movable)
+        self._catch_t = np.where(self._follows, catch_t.reshape(log_f.shape), 1.0)
+        self._weight = weight.reshape(*log_f.shape, -1) * self._follows[..., None]
+
+    def __call__(self, x: jax.Array, data: Data) -> jax.Array:
+        engine, fleets = self._engine, self._engine.fleets
+        p = Values(engine.layout, x, x[engine.layout.random], data.in_sum)
+        # The terms see the fitted F, or this year's h could depend on this year's y.
+        start = engine.start(p, data, jnp.asarray(self._f))
+        known = sum((jnp.sum(t.m2, axis=1) for t in start.prepared if t.m2 is not None), 0.0)
+        stepping = {i: t.by_step for i, t in enumerate(start.prepared) if t.m2 is None}
+        curves = take(engine.curves.evaluate(p), fleets.fishery_curve) * fleets.fishing[..., None]
+
+        def survival(n: jax.Array, now: Any) -> tuple[jax.Array, jax.Array]:
+            m, fitted_f, inputs, (y, h0, selectivity, weight, catch_t, follows) = now
+            for i, given in inputs.items():
+                m2 = engine.terms[i].step(start.prepared[i].shared, given, n, m + fitted_f)
+                m += jnp.sum(m2, axis=0)
+            h = h0
+            for _ in range(_ITERATIONS):
+                f = jnp.exp(h)[:, None] * selectivity
+                mean = dynamics.mean_numbers(n, m + jnp.sum(f, axis=0))
+                h += jnp.log(catch_t / (jnp.sum(f * weight * mean[None, :], axis=1) + 1 - follows))
+            log_f = y + h - h0
+            return jnp.exp(-m - jnp.sum(jnp.exp(log_f)[:, None] * selectivity, axis=0)), log_f
+
+        by_fleet = p[fleets.log_f], self._log_f, curves, self._weight, self._catch_t, self._follows
+        yearly = tuple(jnp.swapaxes(part * 1.0, 0, 1) for part in by_fleet)
+        inputs = start.scene.m1 + known, self._f, stepping, yearly
+        log_f = dynamics.run(engine.axes, start.initial, start.recruits, survival, inputs)[2].T
+        moved = take(log_f.ravel(), np.flatnonzero(self._follows))
+        return x.at[fleets.log_f[self._follows]].set(moved, unique_indices=True)
