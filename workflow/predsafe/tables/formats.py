@@ -106,7 +106,8 @@ def _delimited(payload: Payload, matcher: HeaderMatcher, declared: str | None) -
     def read() -> Cells:
         how = f"{encoding}, {_DELIMITERS[delimiter]}, header on line {start + 1}"
         with text() as lines:
-            cells = collect(payload.label, rows(lines), header, found, how, bool(last_line))
+            sparse, cut_short = matcher.layout.sparse, bool(last_line)
+            cells = collect(payload.label, rows(lines), header, found, how, sparse, cut_short)
         if last_line.count('"') % 2 and last_line.rsplit('"', 1)[0].endswith(delimiter):
             reason = "the file stops inside a quote, so it is truncated"
             raise refusal(payload.label, reason, FETCH_AGAIN, tuple(cells.lines[-1:].tolist()))
@@ -149,7 +150,8 @@ def _sheet(label: str, sheet: Any, one_of_several: bool, matcher: HeaderMatcher)
             yield line, [_cell_text(value) for value in row]
 
     def read() -> Cells:
-        return collect(label, rows(), header, found, f"xlsx, header in row {start + 1}")
+        how = f"xlsx, header in row {start + 1}"
+        return collect(label, rows(), header, found, how, matcher.layout.sparse)
 
     return Candidate(label, sheet.title, header, start + 1, found, read)
 

@@ -55,13 +55,15 @@ class Layout:
     """A kind of table. No two rows may share their `key`.
 
     In a `strict` layout, an unknown header that resembles an absent column is a problem, since
-    a misspelt optional column would otherwise be passed over.
+    a misspelt optional column would otherwise be passed over. In a `sparse` one, a row may hold
+    nothing but its first cell, which would otherwise be taken for a stray line of text.
     """
 
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     strict: bool = False
+    sparse: bool = False
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns}[name]

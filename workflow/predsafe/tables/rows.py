@@ -44,6 +44,7 @@ def collect(
     header: Sequence[str],
     found: dict[str, Found],
     how: str,
+    sparse: bool,
     cut_short: bool = False,
 ) -> Cells:
     """Gather the recognised cells of numbered rows.
@@ -53,7 +54,7 @@ def collect(
     width = len(header)
     pick = itemgetter(*(column.positions[0] for column in found.values()), 0)
     second = min(1, width - 1)
-    sorter = _Sorter(header)
+    sorter = _Sorter(header, sparse)
     chunks: list[list[pa.Array]] = [[] for _ in found]
     batch: list[tuple[str, ...]] = []
     lines = array("q")
@@ -107,7 +108,8 @@ def categorical(chunks: Sequence[pa.Array]) -> pd.Categorical:
 class _Sorter:
     """Tells data from blank rows, comments, repeated headers and footnotes."""
 
-    def __init__(self, header: Sequence[str]) -> None:
+    def __init__(self, header: Sequence[str], sparse: bool) -> None:
+        self.sparse = sparse
         self.header = [fold(cell) for cell in header]
         self.first = header[0]
         self.named = max(at for at, cell in enumerate(header) if cell.strip()) + 1
@@ -142,7 +144,7 @@ class _Sorter:
             self.skipped.append((line, "a comment"))
         elif text.strip('\ufeff"') == self.first.strip() and self._is_header(row):
             self.skipped.append((line, "the header, repeated"))
-        elif alone and _is_remark(text, after_gap=line > previous + 1):
+        elif alone and not self.sparse and _is_remark(text, after_gap=line > previous + 1):
             self.remarks.append(line)
         else:
             if "".join(row[len(self.header) :]).strip():

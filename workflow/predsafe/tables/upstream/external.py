@@ -1,6 +1,5 @@
 """External predators: numbers, weights, rations and diets that enter a model as known."""
 
-import io
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from predsafe.config.stock import AssessedPredator, CountedPredator
 from predsafe.errors import UserError
 from predsafe.tables.layout import Column
 from predsafe.tables.ledger import Ledger
-from predsafe.tables.opening import read_text
 from predsafe.tables.upstream.ceattle import by_age, diet_rows, rations
 from predsafe.tables.upstream.files import Input, read_columns, read_r_object, read_sheets
 
@@ -154,8 +152,8 @@ def counted_predator(
         "no usable count; interpolated on the log scale, or held level beyond the counts",
     )
 
-    rates = _ecopath_column(files[settings.ecopath_rates], "QB", [settings.group], ledger)
-    eaten = _ecopath_column(files[settings.ecopath_diet], settings.group, [*settings.prey], ledger)
+    rates = ecopath_column(files[settings.ecopath_rates], "QB", [settings.group], ledger)
+    eaten = ecopath_column(files[settings.ecopath_diet], settings.group, [*settings.prey], ledger)
     shares = eaten.groupby(settings.prey).sum()
     diet = pd.DataFrame({"prey": shares.index, "proportion": shares.to_numpy()})
     ration_kg = rates[settings.group] * settings.weight_kg
@@ -166,16 +164,10 @@ def counted_predator(
     }
 
 
-def _ecopath_column(given: Input, column: str, groups: list[str], ledger: Ledger) -> pd.Series:
+def ecopath_column(given: Input, column: str, groups: list[str], ledger: Ledger) -> pd.Series:
     """One column of an Ecopath table, by group. Each of `groups` must have a value in it."""
-    # Not for the general reader, which takes a group that nothing eats for a stray line of text.
-    text = read_text(given.path, given.source.encoding, ledger)
-    try:
-        table = pd.read_csv(io.StringIO(text), index_col=0)
-        _require([column], list(table.columns), "column", given.path)
-        values = table[column].astype(float).dropna()
-    except ValueError as error:
-        raise UserError(f"{given.path}: {error}. Give the table as Rpath writes it.") from None
+    columns = Column("group", "text"), Column(column, "number", blank=True, minimum=0)
+    values = read_columns(given, columns, ledger, sparse=True).set_index("group")[column].dropna()
     _require(groups, list(values.index), f"value under '{column}' for a group", given.path)
     return values
 

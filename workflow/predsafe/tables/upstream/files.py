@@ -23,10 +23,12 @@ class Input(NamedTuple):
     source: Source
 
 
-def read_columns(given: Input, columns: Iterable[Column], ledger: Ledger) -> pd.DataFrame:
+def read_columns(
+    given: Input, columns: Iterable[Column], ledger: Ledger, sparse: bool = False
+) -> pd.DataFrame:
     """Some columns of a table in any format, with `file` and `row`."""
     problems = Problems()
-    layout = Layout(given.path.name, tuple(columns))
+    layout = Layout(given.path.name, tuple(columns), sparse=sparse)
     rows = read_files([given.path], layout, problems, given.source, ledger)
     problems.raise_if_any()
     assert rows is not None
