@@ -341,6 +341,10 @@ def _numbers_at_length(table: pd.DataFrame, job: Cleaning) -> pd.DataFrame:
         for column, sex in by_sex.items():
             table[column] = table["numbers"].where(table["sex"] == sex, 0.0)
     total = table[list(by_sex)].sum(axis=1, min_count=1)
+    for column in by_sex:
+        if table[column].notna().any():
+            blank = table[table[column].isna() & table["numbers"].isna() & total.notna()]
+            job.ledger.fill(job.name, blank, column, "blank; counted as no fish")
     table["numbers"] = table["numbers"].fillna(total)
     return job.require(table, "length_mm", "numbers")
 

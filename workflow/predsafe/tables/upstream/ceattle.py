@@ -18,7 +18,8 @@ def by_age(wide: pd.DataFrame, leading: int, value: str, ages: range) -> pd.Data
 
     A table with no sex or year, or with 0 for them, applies to all.
     """
-    cells = wide.iloc[:, leading : leading + len(ages)].astype(float).to_numpy()
+    given = wide.iloc[:, leading : leading + len(ages)].astype(float).to_numpy()
+    cells = np.pad(given, ((0, 0), (0, len(ages) - given.shape[1])), constant_values=np.nan)
     sex, year = (
         np.repeat(wide[name].to_numpy(float) if name in wide else np.zeros(len(wide)), len(ages))
         for name in ("Sex", "Year")

@@ -16,7 +16,19 @@ from predsafe.tables.upstream.files import Input, read_columns, read_r_object, r
 
 Tables = dict[str, pd.DataFrame]
 
-_SHEETS = ("control", "bioenergetics_control", "NByageFixed", "wt", "Pyrs", "env_data", "UobsWtAge")
+_BY_AGE = ("Species", "Sex", "Year", "Age1")
+_SHEETS = {
+    "control": ("Object",),
+    "bioenergetics_control": ("Object",),
+    "NByageFixed": ("Species_name", *_BY_AGE),
+    "wt": ("Wt_name", "Wt_index", *_BY_AGE),
+    "Pyrs": _BY_AGE,
+    "env_data": ("Year",),
+    "UobsWtAge": (
+        *("Pred", "Prey", "Pred_sex", "Prey_sex", "Pred_age", "Prey_age", "Year"),
+        *("Sample_size", "Stomach_proportion_by_weight"),
+    ),
+}
 _COUNTS = (
     Column("region", "text"),
     Column("site", "text"),
@@ -34,7 +46,7 @@ def assessed_predator(
     """
     path = files[settings.workbook].path
     sheets = read_sheets(path, _SHEETS)
-    control, energetics = (sheets[sheet].set_index("Object") for sheet in _SHEETS[:2])
+    control, energetics = (sheets[sheet].set_index("Object") for sheet in list(_SHEETS)[:2])
     _require([settings.species, *settings.prey], list(control.columns), "species", path)
     numbered = {species: number for number, species in enumerate(control.columns, start=1)}
     own, number = control[settings.species], numbered[settings.species]
@@ -48,6 +60,12 @@ def assessed_predator(
     )
     if feeding.empty:
         raise UserError(f"{path} has no numbers at age for {settings.species} in NByageFixed.")
+    for column in ("numbers", "weight_kg", "foraging_days"):
+        if len(blank := feeding[feeding[column].isna()]):
+            raise UserError(
+                f"{path} lacks the {column} of {settings.species} at age {blank['age'].iloc[0]} in "
+                f"{blank['year'].iloc[0]}. Fill in ages {ages[0]} to {ages[-1]} in every row."
+            )
     feeding["numbers"] *= settings.fish_per_unit
     if settings.area_share:
         feeding["numbers"] *= _area_share(name, files[settings.area_share], feeding["year"], ledger)

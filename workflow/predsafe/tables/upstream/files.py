@@ -1,7 +1,7 @@
 """The kinds of file in which other programs publish their inputs."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from predsafe.errors import UserError
 from predsafe.tables.layout import Column, Layout
 from predsafe.tables.ledger import Ledger
 from predsafe.tables.opening import open_workbook, parts, payloads, read_text
-from predsafe.tables.problems import Problems
+from predsafe.tables.problems import Problem, Problems, TableError, refusal
 from predsafe.tables.reader import read_files
 
 
@@ -59,15 +59,35 @@ def read_numbers_text(given: Input, ledger: Ledger) -> str:
         )
 
 
-def read_sheets(path: Path, sheets: Sequence[str]) -> dict[str, pd.DataFrame]:
-    """The named sheets of a workbook, each with its headers in the first row."""
+def read_sheets(path: Path, sheets: Mapping[str, Sequence[str]]) -> dict[str, pd.DataFrame]:
+    """Sheets that another program reads by position, given the headers that each starts with.
+
+    Only a sheet's first column, and further columns with no number at all, may hold text.
+    """
     present = parts(path)  # which also refuses a damaged or oversized file
     if absent := [sheet for sheet in sheets if sheet not in present]:
         raise UserError(
             f"{path} has no sheet {absent[0]}. It must be a workbook with the sheets "
             f"{', '.join(sheets)}."
         )
-    return pd.read_excel(path, sheet_name=list(sheets), engine="openpyxl")
+    found = pd.read_excel(path, sheet_name=list(sheets), engine="openpyxl")
+    return {name: _checked(f"{path}, sheet {name}", found[name], sheets[name]) for name in sheets}
+
+
+def _checked(label: str, sheet: pd.DataFrame, leading: Sequence[str]) -> pd.DataFrame:
+    headers = [str(header).strip() for header in sheet.columns]
+    if [header.lower() for header in headers[: len(leading)]] != [h.lower() for h in leading]:
+        remedy = f"Start it in cell A1, with the headers {', '.join(leading)} in that order."
+        raise refusal(label, "does not begin with the expected headers", remedy, (1,))
+    sheet = sheet.set_axis([*leading, *headers[len(leading) :]], axis=1).dropna(how="all")
+    for name in sheet.columns[1:]:
+        values = pd.to_numeric(sheet[name], errors="coerce")
+        remarks = values.isna().all() and name not in leading
+        if not remarks and len(text := sheet[name][values.isna() & sheet[name].notna()]):
+            message, rows = f"'{text.iloc[0]}' is not a number", tuple(text.index + 2)
+            raise TableError([Problem(label, message, "Enter it as a number.", rows, name)])
+        sheet[name] = values
+    return sheet
 
 
 def read_r_object(path: Path) -> Any:
