@@ -123,10 +123,11 @@ report:
 uncertainty:
   mcmc:
     warmup: 400
-    target_acceptance: 0.92
-    draws: 1600
+    draws: 1400
+    max_step_size: 0.06
     max_tree_depth: 8
     full_trees: true
     follow_catch: true
+    stretch: {cod_mean_log_recruits: 3} # It has two modes: pollock eat many young cod, or few.
     natural_scale: ["*_log_unfished_m2"]
     batch: {runtime_min: 120}

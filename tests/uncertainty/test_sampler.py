@@ -72,13 +72,24 @@ def test_a_chain_does_not_depend_on_those_before_it_and_thinning_only_skips(samp
     assert again.gradients.sum() * 3 == pytest.approx(chains[2].gradients[:30].sum())
 
 
-def test_full_trees_take_every_gradient_and_keep_the_distribution():
+def test_full_trees_a_stretch_and_a_capped_step_keep_the_distribution():
     sd, free = np.array([1, 3]), Bounds(np.full(2, -np.inf), np.full(2, np.inf))
     sampler = Sampler(lambda x, _: jnp.sum((x / sd) ** 2) / 2, None, 0.0 * sd, np.eye(2), free, 5)
-    chain = sampler.chain(np.random.default_rng(0), 100, 3000, 0.8, full_trees=True)
-    assert (chain.gradients == 31).all()
+    options = {"full_trees": True, "stretch": {1: 3}, "max_step_size": 0.1}
+    chain = sampler.chain(np.random.default_rng(0), 100, 4000, 0.8, **options)
+    assert (chain.gradients == 31).all() and (chain.step_size == 0.1).all()
     for column in (chain.x / sd).T:
         assert stats.kstest(column, stats.norm.cdf).statistic < 0.035
+
+
+def test_a_stretched_parameter_moves_that_much_faster():
+    def moves(stretch):
+        chain = slow.chain(np.random.default_rng(0), 20, 300, 0.8, 1, iter, False, stretch, 1e-3)
+        return np.diff(chain.x, axis=0).std(axis=0)
+
+    free = Bounds(np.full(2, -np.inf), np.full(2, np.inf))
+    slow = Sampler(lambda x, _: jnp.sum(x**2) / 2, None, np.zeros(2), np.eye(2), free, 2)
+    assert moves({1: 3}) / moves({}) == pytest.approx([1, 3], rel=0.05)
 
 
 def test_a_cliff_is_never_crossed_and_shows_as_divergences():

@@ -7,8 +7,8 @@ BOOTSTRAP, MCMC = CASE.uncertainty.bootstrap, CASE.uncertainty.mcmc
 SPAN = r"{first,[1-9]\d*}-{last,[1-9]\d*}.parquet"
 FITTED = ("variant", "predation_index.method", "seed")
 SAMPLER_KEYS = (
-    *("warmup", "draws", "thin", "target_acceptance", "max_tree_depth"),
-    *("full_trees", "natural_scale", "follow_catch", "jumping"),
+    *("warmup", "draws", "thin", "target_acceptance", "max_tree_depth", "max_step_size"),
+    *("full_trees", "natural_scale", "stretch", "follow_catch", "jumping"),
 )
 
 

@@ -1,5 +1,7 @@
 """The parametric bootstrap and MCMC, and how their work is divided into jobs."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from predsafe.config.base import Name, Section
@@ -45,15 +47,26 @@ class Mcmc(Section):
     max_tree_depth: int = Field(
         10, ge=2, le=15, description="A draw takes at most 2 to this power of gradients."
     )
+    max_step_size: float | None = Field(
+        None,
+        gt=0,
+        description="A cap on the tuned step, for a posterior whose roughest part the warm-up may "
+        "miss. `posterior_chains.csv` has the steps in use.",
+    )
     full_trees: bool = Field(
         False,
-        description="After the warm-up, take all those gradients even past a U-turn. It helps "
+        description="Take all those gradients even past a U-turn, except early on. It helps "
         "where a few directions are much slower than the rest, and does not change the posterior.",
     )
     natural_scale: list[str] = Field(
         [],
         description="Unbounded logs of rates that the sampler moves on the scale of the rate, as "
         "names in which `*` stands for any text. It changes the speed, not the posterior.",
+    )
+    stretch: dict[str, Annotated[float, Field(ge=1, le=20)]] = Field(
+        {},
+        description="Parameters, named likewise, that move this many times faster than tuning "
+        "would have them, with all that is correlated with them. It helps between two close modes.",
     )
     follow_catch: bool = Field(
         False,

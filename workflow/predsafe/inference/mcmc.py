@@ -8,7 +8,7 @@ A few parameters may have walls or second modes that NUTS cannot cross. These ar
 Metropolis steps move them, as part of `centre`, between the iterations of NUTS.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -179,10 +179,13 @@ class Sampler:
         thin: int = 1,
         progress: Callable[[Sequence[int]], Iterable[int]] = iter,
         full_trees: bool = False,
+        stretch: Mapping[int, float] | None = None,
+        max_step_size: float = np.inf,
     ) -> Chain:
         """One chain, which depends on nothing but its arguments.
 
-        With `full_trees`, no U-turn ends a trajectory after the warm-up.
+        With `full_trees`, no U-turn ends a trajectory once the factor is roughly tuned. `stretch`
+        makes some parameters, by position, move so many times faster than that factor would.
         """
         begin, learn, settled = dual_averaging_adaptation(target_acceptance)
         learn = jax.jit(learn)
@@ -195,7 +198,8 @@ class Sampler:
                 frame = self._jump(state, self._proposals(rng), frame, self._data), frame[1]
                 state = self._state(state.position, frame)
             seed = rng.integers(2**32, size=2, dtype=np.uint32)
-            step, stops = np.float64(step_size), np.bool_(number <= warmup or not full_trees)
+            step = np.float64(min(step_size, max_step_size))
+            stops = np.bool_(number <= _WINDOW_ENDS[1] * warmup or not full_trees)
             state, x, facts = self._move(state, seed, step, stops, frame, self._data)
             if number > warmup:
                 recent.append(np.asarray(facts))
@@ -210,9 +214,12 @@ class Sampler:
                 positions, slopes = np.swapaxes(window, 0, 1)
                 middle, change = positions.mean(axis=0), fisher_factor(positions, slopes)
                 centre, factor = map(np.asarray, frame)
+                if stretch and number == max(window_ends):
+                    for at, times in stretch.items():
+                        change = change @ _stretching(factor[at] @ change, times)
                 frame = jax.device_put((centre + factor @ middle, factor @ change))
                 state = self._state(np.linalg.solve(change, positions[-1] - middle), frame)
-                step_size = float(settled(tuning))
+                step_size = min(float(settled(tuning)), max_step_size)
                 tuning, window = begin(step_size), []
             if number == warmup:
                 step_size = float(settled(tuning))
@@ -238,6 +245,12 @@ class Sampler:
                 break
             z = 0.8 * z
         return state
+
+
+def _stretching(direction: np.ndarray, times: float) -> np.ndarray:
+    """The linear map that scales one direction, and leaves those at right angles to it."""
+    along = np.outer(direction, direction) / (direction @ direction)
+    return np.eye(len(direction)) + (times - 1) * along
 
 
 def fisher_factor(positions: np.ndarray, slopes: np.ndarray) -> np.ndarray:

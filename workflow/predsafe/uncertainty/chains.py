@@ -80,6 +80,12 @@ def draw_chains(
     knees = {at: mode[at] + np.log(_KNEE) for at in named(settings.natural_scale) if unbounded[at]}
     bounds, depth = Bounds(lower, upper, knees), settings.max_tree_depth
     sampler = Sampler(nll, model.data, mode, covariance, bounds, depth, jumping)
+    stretch = {
+        at: times
+        for pattern, times in settings.stretch.items()
+        for at in named([pattern])
+        if at not in jumping
+    }
     tables = []
     for number in numbers:
         chain = sampler.chain(
@@ -90,6 +96,8 @@ def draw_chains(
             settings.thin,
             partial(with_progress, label=f"Chain {number}"),
             settings.full_trees,
+            stretch,
+            settings.max_step_size or np.inf,
         )
         statistics = {name: getattr(chain, name) for name in Chain._fields[1:]}
         draws = pd.DataFrame(as_parameters(chain.x), columns=parameter_labels(model, fit))

@@ -27,7 +27,7 @@ def add(book: Book) -> None:
         fleet_names=list(results.stock("fleets")["fleet"].astype(str)),
         variants={name: {key: s.get(key) for key in kept} for name, s in summaries.items()},
     )
-    book.facts["fit_warnings"] = warned = {}
+    warned: dict[str, list[str]] = book.facts.setdefault("fit_warnings", {})
     for name, summary in summaries.items():
         for warning in summary.get("warnings") or ():
             warned.setdefault(warning, []).append(name)
