@@ -26,8 +26,8 @@ def point_problems(
         return [f"The objective is not a number at the starting values.{named} Change them."]
     on_bound = (point.z <= lower + 1e-8) | (point.z >= upper - 1e-8)
     problems = [
-        f"{label(int(i))} is on its bound, {point.z[i]:.4g}. Widen the bound, add a prior or fix it."
-        for i in np.flatnonzero(on_bound)
+        f"{label(i)} is on its bound, {point.z[i]:.4g}. Widen the bound, add a prior or fix it."
+        for i in np.flatnonzero(on_bound).tolist()
     ]
     gradient = np.abs(point.gradient) * ~on_bound
     if gradient.size and gradient.max() > tolerance:
