@@ -55,7 +55,12 @@ def test_laplace_is_exact_for_a_gaussian_model():
 def test_laplace_gradient_matches_differences_whether_banded_or_dense():
     banded, dense = objective_of(poisson_walk), objective_of(poisson_walk, np.ones((N, N), bool))
     z = np.array([0.2, -0.5])
-    differences = [(dense(z + step)[0] - dense(z - step)[0]) / 2e-4 for step in 1e-4 * np.eye(2)]
+
+    def central(h):
+        return np.array([dense(z + step)[0] - dense(z - step)[0] for step in h * np.eye(2)]) / 2 / h
+
+    # Long steps, extrapolated: short ones would magnify the inner search's error of 1e-10.
+    differences = (4 * central(5e-3) - central(1e-2)) / 3
     assert banded(z)[0] == pytest.approx(dense(z)[0], abs=1e-10)
     assert banded(z)[1] == pytest.approx(differences, abs=1e-7)
 
