@@ -3,7 +3,6 @@
 import csv
 import itertools
 import json
-import os
 import re
 import shutil
 from urllib.parse import unquote
@@ -141,10 +140,8 @@ def test_every_link_has_its_target(report):
         assert anchor in anchors[file] if anchor else (report / file).is_file(), link
 
 
-def test_the_html_works_alone_in_a_browser(report, tmp_path, exhibits, advice):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs chromium")
+def test_the_html_works_alone_in_a_browser(report, tmp_path, exhibits, advice, program):
+    chromium = program("chromium", "chromium-browser")
     alone = tmp_path / "safe.html"
     shutil.copy(report / "safe.html", alone)
     with sync_playwright() as playwright:
