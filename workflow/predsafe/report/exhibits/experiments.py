@@ -61,10 +61,11 @@ def _performance(book: Book, name: str, rows: pd.DataFrame) -> None:
         columns.append(Column(f"{quantity}: MARE", own["mare"], fmt.percent(1)))
         if own["coverage"].notna().any():
             columns.append(Column(f"{quantity}: coverage", own["coverage"], fmt.percent()))
+    covered = ", and how often the 95% interval covers the truth"
     book.table(
         f"experiment_{name}",
-        f"Experiment “{book.title(name)}”: median absolute relative error (MARE), and how often "
-        "the 95% interval covers the truth. The data are simulated.",
+        f"Experiment “{book.title(name)}”: median absolute relative error (MARE)"
+        f"{covered if rows['coverage'].notna().any() else ''}. The data are simulated.",
         columns,
         totals=list(np.flatnonzero(~cells.index.droplevel("estimator").duplicated())[1:]),
     )
