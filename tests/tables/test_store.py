@@ -46,6 +46,15 @@ def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 
+def test_writing_again_removes_what_a_killed_write_left_and_nothing_else(tmp_path):
+    killed, busy = (store.atomic(tmp_path / name) for name in ("a.csv", "b.csv"))
+    killed.__enter__().write_text("half")
+    other = busy.__enter__()
+    other.write_text("under way")
+    store.write_text("whole", tmp_path / "a.csv")
+    assert set(tmp_path.iterdir()) == {tmp_path / "a.csv", other}
+
+
 def test_json_is_strict_and_versioned(tmp_path):
     store.write_json({"se": np.array([1.5, np.nan]), "n": np.int64(2)}, tmp_path / "a.json")
     assert store.read_json(tmp_path / "a.json") == {"format_version": 1, "se": [1.5, None], "n": 2}
