@@ -57,8 +57,9 @@ def _alone(html: str) -> str:
     return f'{head}{_BARE}<body class="chapter"><main>{html.split(_MARK)[1]}</main></body></html>'
 
 
-def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
+def _checksum(html: str) -> str:
+    """It does not depend on the folder that the fonts are installed in."""
+    return hashlib.sha256(re.sub(r'src:url\("file:[^"]*/', "", html).encode()).hexdigest()
 
 
 def _saved(pdf: pikepdf.Pdf) -> bytes:
