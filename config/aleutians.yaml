@@ -128,6 +128,9 @@ uncertainty:
     max_tree_depth: 8
     full_trees: true
     follow_catch: true
-    stretch: {cod_mean_log_recruits: 3} # It has two modes: pollock eat many young cod, or few.
+    stretch:
+      pollock_recruit_dev[196*]: 0.5 # One strong cohort before the data can steer all later ones.
+      pollock_recruit_dev[197*]: 0.5
+      cod_mean_log_recruits: 3 # It has two modes: pollock eat many young cod, or few.
     natural_scale: ["*_log_unfished_m2"]
     batch: {runtime_min: 120}

@@ -12,6 +12,7 @@ from predsafe.advice.limits import next_limits
 from predsafe.assessment import fit, result_tables, summary
 from predsafe.config.advice import AdviceSettings
 from predsafe.config.uncertainty import Mcmc
+from predsafe.errors import UserError
 from predsafe.uncertainty import bootstrap, posterior
 from predsafe.uncertainty.chains import draw_chains
 from predsafe.uncertainty.cvs import compare_cvs
@@ -77,6 +78,16 @@ def test_one_divergence_keeps_the_chains_out_of_the_advice(pond, draws):
     record = results.record
     assert not record["converged"] and "1 in chain 2" in record["warnings"][0]
     assert record["limits"] is None and record["risk"] is None and results.tables["risk"].empty
+
+
+def test_a_pattern_may_name_some_years_and_one_that_names_nothing_is_reported(caplog):
+    patterns = ["log_f[199*]", "recruit_dev[2020]", "log_f[188*]"]
+    with pytest.raises(UserError, match="names 60 of"):
+        draw_chains(*fitted_pond(), Mcmc(jumping=["log_f", "recruit_dev[*]"]), 1, [1])
+    with pytest.raises(UserError, match="names 51 of"):
+        jumping = [*patterns, "log_f[20*]", "recruit_dev[200?]", "recruit_dev[201?]"]
+        draw_chains(*fitted_pond(), Mcmc(jumping=jumping, stretch={"log_g": 2}), 1, [1])
+    assert [message.split("'")[1] for message in caplog.messages] == ["log_f[188*]", "log_g"]
 
 
 def test_risk_by_hand():

@@ -89,7 +89,22 @@ def test_a_stretched_parameter_moves_that_much_faster():
 
     free = Bounds(np.full(2, -np.inf), np.full(2, np.inf))
     slow = Sampler(lambda x, _: jnp.sum(x**2) / 2, None, np.zeros(2), np.eye(2), free, 2)
-    assert moves({1: 3}) / moves({}) == pytest.approx([1, 3], rel=0.05)
+    assert moves({0: 0.5, 1: 3}) / moves({}) == pytest.approx([0.5, 3], rel=0.05)
+
+
+def test_a_ridge_that_turns_at_a_knee_is_followed_in_a_few_steps():
+    def ridge(x, _):
+        """x[0] is N(0, 1), and x[1] is within 0.01 of its exponential."""
+        return x[0] ** 2 / 2 + ((x[1] - jnp.exp(x[0])) / 0.01) ** 2 / 2
+
+    bounds = Bounds(np.full(2, -np.inf), np.full(2, np.inf), {0: np.log(0.25)})
+    covariance = np.array([[1, 1], [1, 1 + 0.01**2]])
+    sampler = Sampler(ridge, None, np.array([0.0, 1.0]), covariance, bounds, 10)
+    chain = sampler.chain(np.random.default_rng(0), 300, 4000, 0.9)
+    log_rate, follower = chain.x.T
+    for standard in (log_rate, (follower - np.exp(log_rate)) / 0.01):
+        assert stats.kstest(standard, stats.norm.cdf).statistic < 0.05
+    assert chain.gradients.mean() < 30 and not chain.divergent.any()
 
 
 def test_a_cliff_is_never_crossed_and_shows_as_divergences():

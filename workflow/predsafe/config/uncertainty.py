@@ -61,12 +61,14 @@ class Mcmc(Section):
     natural_scale: list[str] = Field(
         [],
         description="Unbounded logs of rates that the sampler moves on the scale of the rate, as "
-        "names in which `*` stands for any text. It changes the speed, not the posterior.",
+        "names in which `*` stands for any text, with an index in brackets if not all are meant. "
+        "It changes the speed, not the posterior.",
     )
-    stretch: dict[str, Annotated[float, Field(ge=1, le=20)]] = Field(
+    stretch: dict[str, Annotated[float, Field(ge=0.05, le=20)]] = Field(
         {},
         description="Parameters, named likewise, that move this many times faster than tuning "
-        "would have them, with all that is correlated with them. It helps between two close modes.",
+        "would have them, with all that is correlated with them. Above 1 it helps between two "
+        "close modes, and below 1 against divergences in a narrow tail.",
     )
     follow_catch: bool = Field(
         False,

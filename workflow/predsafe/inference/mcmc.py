@@ -63,6 +63,20 @@ class Bounds:
             log_slope = log_slope.at[at].set(jax.nn.log_sigmoid(y[at]) - log_rate)
         return x, log_slope
 
+    def bending(self, y: np.ndarray, covariance: np.ndarray) -> Callable[[jax.Array], jax.Array]:
+        """A shear, with a unit Jacobian, that turns those ridges where they reach the knees.
+
+        Below a knee the rate stops changing while its y goes on. The other parameters should follow
+        the rate, so they take back their regression on y, as `covariance` about `y` has it.
+        """
+        at = self._kneed[0]
+        if not len(at):
+            return lambda y: y
+        slopes = np.linalg.solve(covariance[np.ix_(at, at)], covariance[at])
+        slopes[:, at] = 0
+        at_centre = np.logaddexp(0, -y[at])
+        return lambda y: y + (jax.nn.softplus(-y[at]) - at_centre) @ slopes
+
     def release(self, x: np.ndarray) -> np.ndarray:
         """The inverse of `constrain`."""
         y, at = np.array(x, float), self._between
@@ -128,12 +142,13 @@ class Sampler:
         root = np.linalg.cholesky(covariance[np.ix_(order, order)])[np.argsort(order)]
         self._factor = root[:, len(jumping) :] / slope[:, None]
         self._se = np.sqrt(np.diag(covariance)) / slope
+        bend = bounds.bending(self._centre, covariance / np.outer(slope, slope))
 
         def place(z: jax.Array, centre: jax.Array, factor: jax.Array) -> jax.Array:
             return centre + factor @ z
 
         def log_density_at(y: jax.Array, data: Any) -> jax.Array:
-            x, log_slope = bounds.constrain(y)
+            x, log_slope = bounds.constrain(bend(y))
             return jnp.sum(log_slope) - nll(x, data)
 
         def log_density(z: jax.Array, frame: Any, data: Any) -> jax.Array:
@@ -161,7 +176,7 @@ class Sampler:
                 unit._replace(check_turning=lambda *a, **k: unit.check_turning(*a, **k) & stops),
                 max_tree_depth,
             )
-            x = bounds.constrain(place(state.position, *frame))[0]
+            x = bounds.constrain(bend(place(state.position, *frame)))[0]
             steps = info.num_integration_steps
             longest = steps >= 2**max_tree_depth - 1
             facts = info.acceptance_rate, steps, info.is_divergent, longest, step_size

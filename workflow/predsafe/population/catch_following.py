@@ -13,7 +13,7 @@ import numpy as np
 
 from predsafe.inference.runtime import jax, jnp
 from predsafe.population import dynamics
-from predsafe.population.engine import Data, Engine
+from predsafe.population.engine import Data, Engine, Path, Start
 from predsafe.population.fleets import Totals
 from predsafe.population.parameters import Values, take
 
@@ -41,6 +41,17 @@ class CatchFollowing:
         self._weight = weight.reshape(*log_f.shape, -1) * self._follows[..., None]
 
     def __call__(self, x: jax.Array, data: Data) -> jax.Array:
+        return self._follow(x, data)[0]
+
+    def nll(self, x: jax.Array, data: Data) -> jax.Array:
+        """The objective at the mapped vector, in the same pass over the years where it can be."""
+        engine, (x, start, path) = self._engine, self._follow(x, data)
+        p = Values(engine.layout, x, x[engine.layout.random], data.in_sum)
+        if any(term.reads_fishing for term in engine.terms):
+            return engine.nll(engine.run(p, data), data)
+        return engine.nll(engine.run_along(p, start, path), data)
+
+    def _follow(self, x: jax.Array, data: Data) -> tuple[jax.Array, Start, Path]:
         engine, fleets = self._engine, self._engine.fleets
         p = Values(engine.layout, x, x[engine.layout.random], data.in_sum)
         # The terms see the fitted F, or this year's h could depend on this year's y.
@@ -49,22 +60,28 @@ class CatchFollowing:
         stepping = {i: t.by_step for i, t in enumerate(start.prepared) if t.m2 is None}
         curves = take(engine.curves.evaluate(p), fleets.fishery_curve) * fleets.fishing[..., None]
 
-        def survival(n: jax.Array, now: Any) -> tuple[jax.Array, jax.Array]:
+        def survival(n: jax.Array, now: Any) -> tuple[jax.Array, Any]:
             m, fitted_f, inputs, (y, h0, selectivity, weight, catch_t, follows) = now
-            for i, given in inputs.items():
-                m2 = engine.terms[i].step(start.prepared[i].shared, given, n, m + fitted_f)
-                m += jnp.sum(m2, axis=0)
+            m2 = {
+                i: engine.terms[i].step(start.prepared[i].shared, given, n, m + fitted_f)
+                for i, given in inputs.items()
+            }
+            m = sum((jnp.sum(rate, axis=0) for rate in m2.values()), m)
             h = h0
             for _ in range(_ITERATIONS):
                 f = jnp.exp(h)[:, None] * selectivity
                 mean = dynamics.mean_numbers(n, m + jnp.sum(f, axis=0))
                 h += jnp.log(catch_t / (jnp.sum(f * weight * mean[None, :], axis=1) + 1 - follows))
             log_f = y + h - h0
-            return jnp.exp(-m - jnp.sum(jnp.exp(log_f)[:, None] * selectivity, axis=0)), log_f
+            z = m + jnp.sum(jnp.exp(log_f)[:, None] * selectivity, axis=0)
+            return jnp.exp(-z), (log_f, m2)
 
         by_fleet = p[fleets.log_f], self._log_f, curves, self._weight, self._catch_t, self._follows
         yearly = tuple(jnp.swapaxes(part * 1.0, 0, 1) for part in by_fleet)
         inputs = start.scene.m1 + known, self._f, stepping, yearly
-        log_f = dynamics.run(engine.axes, start.initial, start.recruits, survival, inputs)[2].T
-        moved = take(log_f.ravel(), np.flatnonzero(self._follows))
-        return x.at[fleets.log_f[self._follows]].set(moved, unique_indices=True)
+        n, left, (log_f, m2) = dynamics.run(
+            engine.axes, start.initial, start.recruits, survival, inputs
+        )
+        moved = take(log_f.T.ravel(), np.flatnonzero(self._follows))
+        x = x.at[fleets.log_f[self._follows]].set(moved, unique_indices=True)
+        return x, start, Path(n, left, [m2.get(i, t.m2) for i, t in enumerate(start.prepared)])

@@ -37,6 +37,14 @@ class Start(NamedTuple):
     residual: jax.Array  # the largest of any fixed point
 
 
+class Path(NamedTuple):
+    """What stepping through time yields."""
+
+    n: jax.Array  # [step, cell]
+    survivors: jax.Array  # [cell]
+    m2: list[jax.Array]  # by term: [step, predator, cell]
+
+
 class Run(NamedTuple):
     """The model at one set of parameters."""
 
@@ -90,23 +98,37 @@ class Engine:
 
     def run(self, p: Values, data: Data) -> Run:
         """Advance the population with Z = F + M1 + M2."""
+        curves, f_by_fleet, f = self._fishing(p)
+        start = self.start(p, data, f)
+        path = self._advance(start.initial, start.recruits, f + start.scene.m1, start.prepared)
+        return self._completed(start, path, curves, f_by_fleet)
+
+    def run_along(self, p: Values, start: Start, path: Path) -> Run:
+        """The run of a path that is known. `start` may be for other F, if no term reads F."""
+        curves, f_by_fleet, f = self._fishing(p)
+        start = start._replace(scene=start.scene._replace(p=p, f=f))
+        return self._completed(start, path, curves, f_by_fleet)
+
+    def _fishing(self, p: Values) -> tuple[jax.Array, jax.Array, jax.Array]:
         curves = self.curves.evaluate(p)
         f_by_fleet = self.fleets.fishing_mortality(p, curves)
         f = jnp.sum(f_by_fleet, axis=0).reshape(self.axes.n_steps, self.axes.n_cells)
-        scene, prepared, initial, recruits, unfished_z, residual = self.start(p, data, f)
-        n, survivors, m2 = self._advance(initial, recruits, f + scene.m1, prepared)
-        z = sum((jnp.sum(by_predator, axis=1) for by_predator in m2), f + scene.m1)
+        return curves, f_by_fleet, f
+
+    def _completed(self, start: Start, path: Path, curves: jax.Array, f_by_fleet: jax.Array) -> Run:
+        scene, (n, survivors, m2) = start.scene, path
+        z = sum((jnp.sum(by_predator, axis=1) for by_predator in m2), scene.f + scene.m1)
         return Run(
             scene=scene,
             state=State(n, dynamics.mean_numbers(n, z), z),
             survivors=survivors,
             curves=curves,
             f=f_by_fleet,
-            prepared=prepared,
+            prepared=start.prepared,
             m2=m2,
             ssb=self.biology.spawning_biomass(n, z),
-            unfished_ssb=self.biology.unfished_spawning_biomass(scene.unfished, unfished_z),
-            residual=residual,
+            unfished_ssb=self.biology.unfished_spawning_biomass(scene.unfished, start.unfished_z),
+            residual=start.residual,
         )
 
     def _unfished_mortality(
@@ -122,7 +144,7 @@ class Engine:
 
     def _advance(
         self, initial: jax.Array, recruits: jax.Array, z: jax.Array, prepared: list[Prepared]
-    ) -> tuple[jax.Array, jax.Array, list[jax.Array]]:
+    ) -> Path:
         """Only the terms that read the population are computed inside the loop over time."""
         m2 = {i: ready.m2 for i, ready in enumerate(prepared) if ready.m2 is not None}
         z = sum((jnp.sum(known, axis=1) for known in m2.values()), z)
@@ -138,7 +160,7 @@ class Engine:
             m2.update(found)
         else:
             n, survivors = dynamics.project(self.axes, initial, recruits, z)
-        return n, survivors, [m2[i] for i in range(len(prepared))]
+        return Path(n, survivors, [m2[i] for i in range(len(prepared))])
 
     def expected(self, run: Run) -> dict[str, jax.Array]:
         """Predictions for every block of observations."""
@@ -174,7 +196,10 @@ class Engine:
 
     def joint(self, x: jax.Array, u: jax.Array, data: Data) -> jax.Array:
         """The whole negative log-likelihood. `u` replaces the random effects' places in `x`."""
-        run = self.run(Values(self.layout, x, u, data.in_sum), data)
+        return self.nll(self.run(Values(self.layout, x, u, data.in_sum), data), data)
+
+    def nll(self, run: Run, data: Data) -> jax.Array:
+        """The whole negative log-likelihood of a run."""
         rows = self.row_nll(run, self.expected(run), data)
         parts = [*map(jnp.sum, rows.values()), *self.penalty_nll(run, data).values()]
         return sum(parts, jnp.zeros(()))

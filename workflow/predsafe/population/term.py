@@ -1,7 +1,7 @@
 """The contract between the engine and a predation term."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -48,11 +48,23 @@ def mean_weights(years: np.ndarray, in_years: jax.Array) -> jax.Array:
     return kept / jnp.sum(kept, axis=1, keepdims=True)
 
 
+class Change(Protocol):
+    """A one-to-one change of the whole parameter vector, for a sampler."""
+
+    def constrain(self, y: jax.Array) -> tuple[jax.Array, jax.Array]:
+        """The model's parameters x, and ln |det dx/dy|."""
+
+    def release(self, x: np.ndarray) -> np.ndarray:
+        """The inverse."""
+
+
 class Term:
     """A source of M2. A term overrides `prepare` and `step`, and the rest as it needs."""
 
     #: Names of the sources of M2.
     predators: tuple[str, ...]
+    #: False if neither `prepare` nor `step` depends on F, given the numbers.
+    reads_fishing = True
 
     def residual_mortality(self, m: jax.Array) -> jax.Array:
         """M1 [step, cell], for a term that takes its predation out of the configured M."""
@@ -94,3 +106,7 @@ class Term:
     ) -> dict[str, jax.Array]:
         """Arrays for the term's own tables. They cost the fit nothing."""
         return {}
+
+    def coordinates(self, movable: np.ndarray) -> Change | None:
+        """A change of the parameters at `movable` that makes them easier to sample."""
+        return None

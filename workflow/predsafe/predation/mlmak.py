@@ -19,6 +19,7 @@ from predsafe.inference.runtime import jax, jnp
 from predsafe.population.axes import Axes
 from predsafe.population.parameters import Values, take
 from predsafe.population.term import Prepared, Scene, State, Term
+from predsafe.predation.mlmak_ages import AgeCoordinates
 from predsafe.predation.mlmak_responses import FORMS, Parts, Shape, size_preference
 
 _TOLERANCE = 1e-11  # of the unfished M2, per year
@@ -92,6 +93,8 @@ class Mlmak(Term):
     ration_cells: np.ndarray  # [row]
     diets: DietRows | None
     prey_lengths: dict[str, PreyLengthRows]  # by block
+
+    reads_fishing = False
 
     @property
     def _cells_of_predators(self) -> list[slice]:
@@ -217,13 +220,15 @@ class Mlmak(Term):
     ) -> jax.Array:
         """[row, length bin] numbers eaten, weighted over the years by the stomachs (3.26)."""
         species = self.axes.membership[rows.cells.start].argmax()
-        predator = (rows.in_class @ self.feeds > 0) * 1.0
+        predator = (rows.in_class @ self.feeds).argmax(axis=1)
 
         def one_year(size: jax.Array, n: jax.Array, n_mean: jax.Array) -> jax.Array:
             rates = self._rates(prepared.shared, size, n)
-            hunters = rows.in_class * rates.hunter[None, :, species]
-            exposed = predator @ (rates.hunted * n_mean[None, :])[:, rows.cells]
-            return hunters @ rates.kernel[:, rows.cells] * exposed
+            exposed, found = (rates.hunted * n_mean[None, :])[:, rows.cells], []
+            for at, own in enumerate(self._cells_of_predators):
+                hunters = rows.in_class[predator == at, own] * rates.hunter[None, own, species]
+                found.append(hunters @ rates.kernel[own, rows.cells] * exposed[at, None])
+            return take(jnp.concatenate(found), np.argsort(np.argsort(predator, stable=True)))
 
         # A peel that removes all the years of a row leaves it the mean of the other years with
         # stomachs, and the first year.
@@ -265,6 +270,14 @@ class Mlmak(Term):
             "in_years": scene.in_years,
             "n": state.n,
         }
+
+    def coordinates(self, movable: np.ndarray) -> AgeCoordinates | None:
+        at = np.array([self.at.log_other_food, self.at.log_age_ratio, self.at.log_age_scale])
+        ages = [self.axes.age[feeds > 0] for feeds in self.feeds.T]
+        young, old = np.array([(one.min(), one.max()) for one in ages], float).T
+        usable = np.isin(at, movable).all(axis=0) & (young < old)
+        food, ratio, scale = at[:, usable]
+        return AgeCoordinates(food, ratio, scale, young[usable], old[usable]) if len(food) else None
 
 
 def _shares(amounts: jax.Array) -> jax.Array:

@@ -15,14 +15,11 @@ from predsafe.config.uncertainty import Mcmc
 from predsafe.diagnostics.progress import with_progress
 from predsafe.errors import UserError
 from predsafe.inference.mcmc import Bounds, Chain, Sampler
-from predsafe.inference.runtime import compiled, jax, jnp
-from predsafe.population.catch_following import CatchFollowing
-from predsafe.population.engine import Data
+from predsafe.uncertainty.coordinates import Coordinates
 
 #: A rate of `natural_scale` is still moved on the log scale below this share of its estimate.
 _KNEE = 0.25
 _MOST_JUMPING = 50
-_DIFFERENCE = 1e-6
 
 
 def parameter_labels(model: Model, fit: Fit) -> list[str]:
@@ -37,33 +34,17 @@ def draw_chains(
 
     The posterior is exp(-objective): a parameter without a prior is uniform within its bounds.
     """
-    assert fit.covariance is not None
     layout, sampled = model.engine.layout, uncertain(model, fit)
-
-    mode, lower, upper = (part[sampled] for part in (fit.values, layout.lower, layout.upper))
-    unbounded = np.isinf(lower) & np.isinf(upper)
-    follow = _catch_following(model, fit, sampled[unbounded]) if settings.follow_catch else None
-
-    def whole(drawn: jax.Array, data: Data) -> jax.Array:
-        x = jnp.asarray(fit.values).at[sampled].set(drawn, unique_indices=True)
-        return follow(x, data) if follow else x
-
-    program = compiled(whole)
-
-    def as_parameters(rows: np.ndarray) -> np.ndarray:
-        if follow is None:
-            return rows
-        return np.array([program(row, model.data) for row in rows])[:, sampled]
-
-    def nll(drawn: jax.Array, data: Data) -> jax.Array:
-        x = whole(drawn, data)
-        return model.engine.joint(x, x[layout.random], data)
+    labels = parameter_labels(model, fit)
 
     def named(patterns: Sequence[str]) -> list[int]:
-        names = enumerate(layout.name[sampled])
-        return [at for at, name in names if any(fnmatchcase(name, one) for one in patterns)]
+        return [
+            at
+            for at, (name, label) in enumerate(zip(layout.name[sampled], labels, strict=True))
+            if any(_matches(name, label, one) for one in patterns)
+        ]
 
-    for pattern in [*settings.natural_scale, *settings.jumping]:
+    for pattern in [*settings.natural_scale, *settings.jumping, *settings.stretch]:
         if not named([pattern]):
             logging.getLogger("predsafe").warning("No parameter sampled is named '%s'.", pattern)
     jumping = named(settings.jumping)
@@ -72,14 +53,13 @@ def draw_chains(
             f"uncertainty.mcmc.jumping names {len(jumping)} of {len(sampled)} parameters. Name at "
             f"most {_MOST_JUMPING}, and leave the rest to NUTS."
         )
-    covariance = fit.covariance
-    if follow:
-        moved = as_parameters(mode + _DIFFERENCE * np.eye(len(mode))) - as_parameters(mode[None])
-        root = np.linalg.solve(moved.T / _DIFFERENCE, np.linalg.cholesky(covariance))
-        covariance = root @ root.T
-    knees = {at: mode[at] + np.log(_KNEE) for at in named(settings.natural_scale) if unbounded[at]}
-    bounds, depth = Bounds(lower, upper, knees), settings.max_tree_depth
-    sampler = Sampler(nll, model.data, mode, covariance, bounds, depth, jumping)
+    lower, upper = layout.lower[sampled], layout.upper[sampled]
+    rates = [at for at in named(settings.natural_scale) if np.isinf([lower[at], upper[at]]).all()]
+    changeable = ~np.isin(np.arange(len(sampled)), [*rates, *jumping])
+    space = Coordinates(model, fit, changeable, settings.follow_catch)
+    bounds = Bounds(lower, upper, {at: space.mode[at] + np.log(_KNEE) for at in rates})
+    depth = settings.max_tree_depth
+    sampler = Sampler(space.nll, model.data, space.mode, space.covariance, bounds, depth, jumping)
     stretch = {
         at: times
         for pattern, times in settings.stretch.items()
@@ -100,15 +80,16 @@ def draw_chains(
             settings.max_step_size or np.inf,
         )
         statistics = {name: getattr(chain, name) for name in Chain._fields[1:]}
-        draws = pd.DataFrame(as_parameters(chain.x), columns=parameter_labels(model, fit))
+        draws = pd.DataFrame(space.parameters(chain.x), columns=labels)
         tables.append(pd.concat([pd.DataFrame({"chain": number, **statistics}), draws], axis=1))
     return pd.concat(tables, ignore_index=True)
 
 
-def _catch_following(model: Model, fit: Fit, movable: np.ndarray) -> CatchFollowing:
-    if model.engine.axes.steps_per_year > 1:
-        raise UserError("uncertainty.mcmc.follow_catch needs an annual step. Set it to false.")
-    return CatchFollowing(model.engine, fit.values, model.report(fit.values), movable)
+def _matches(name: str, label: str, pattern: str) -> bool:
+    """A pattern names all of `log_f`, or with brackets some of it, as `log_f[199*]` does."""
+    return fnmatchcase(name, pattern) or (
+        "[" in pattern and fnmatchcase(label, pattern.replace("[", "[[]"))
+    )
 
 
 def whole_vectors(model: Model, fit: Fit, draws: pd.DataFrame) -> np.ndarray:
