@@ -123,14 +123,14 @@ report:
 uncertainty:
   mcmc:
     warmup: 400
-    draws: 1400
-    max_step_size: 0.06
+    draws: 1800
+    max_step_size: 0.038
     max_tree_depth: 8
     full_trees: true
     follow_catch: true
     stretch:
-      pollock_recruit_dev[196*]: 0.5 # One strong cohort before the data can steer all later ones.
-      pollock_recruit_dev[197*]: 0.5
+      pollock_recruit_dev[196*]: 0.7 # One strong cohort before the data can steer all later ones.
+      pollock_recruit_dev[197*]: 0.7
       cod_mean_log_recruits: 3 # It has two modes: pollock eat many young cod, or few.
     natural_scale: ["*_log_unfished_m2"]
-    batch: {runtime_min: 120}
+    batch: {size: 1}

@@ -199,8 +199,8 @@ class Sampler:
     ) -> Chain:
         """One chain, which depends on nothing but its arguments.
 
-        With `full_trees`, no U-turn ends a trajectory once the factor is roughly tuned. `stretch`
-        makes some parameters, by position, move so many times faster than that factor would.
+        With `full_trees`, no U-turn ends a trajectory once the factor is roughly tuned. From then
+        on, `stretch` makes some parameters, by position, move so many times as fast as it would.
         """
         begin, learn, settled = dual_averaging_adaptation(target_acceptance)
         learn = jax.jit(learn)
@@ -208,6 +208,7 @@ class Sampler:
         state, step_size = self._start(rng, frame), 0.5 * self._factor.shape[1] ** -0.25
         tuning, window, recent, kept = begin(step_size), [], [], []
         window_ends = {round(share * warmup) for share in _WINDOW_ENDS}
+        stretched = np.eye(self._factor.shape[1])  # the part of the factor that was not estimated
         for number in progress(range(1, warmup + draws * thin + 1)):
             if len(self._jumping):
                 frame = self._jump(state, self._proposals(rng), frame, self._data), frame[1]
@@ -227,11 +228,12 @@ class Sampler:
             window.append((np.asarray(state.position), np.asarray(state.logdensity_grad)))
             if number in window_ends:
                 positions, slopes = np.swapaxes(window, 0, 1)
-                middle, change = positions.mean(axis=0), fisher_factor(positions, slopes)
-                centre, factor = map(np.asarray, frame)
-                if stretch and number == max(window_ends):
-                    for at, times in stretch.items():
-                        change = change @ _stretching(factor[at] @ change, times)
+                middle, (centre, factor) = positions.mean(axis=0), map(np.asarray, frame)
+                plain = np.linalg.inv(stretched)
+                change = plain @ fisher_factor(positions @ stretched.T, slopes @ plain)
+                if number > min(window_ends):
+                    stretched = _stretching(factor @ change, stretch or {})
+                change = change @ stretched
                 frame = jax.device_put((centre + factor @ middle, factor @ change))
                 state = self._state(np.linalg.solve(change, positions[-1] - middle), frame)
                 step_size = min(float(settled(tuning)), max_step_size)
@@ -262,10 +264,13 @@ class Sampler:
         return state
 
 
-def _stretching(direction: np.ndarray, times: float) -> np.ndarray:
-    """The linear map that scales one direction, and leaves those at right angles to it."""
-    along = np.outer(direction, direction) / (direction @ direction)
-    return np.eye(len(direction)) + (times - 1) * along
+def _stretching(factor: np.ndarray, stretch: Mapping[int, float]) -> np.ndarray:
+    """The map of z that scales each parameter's direction in turn, and leaves the rest."""
+    total = np.eye(factor.shape[1])
+    for at, times in stretch.items():
+        direction = factor[at] @ total
+        total += (times - 1) * np.outer(total @ direction, direction) / (direction @ direction)
+    return total
 
 
 def fisher_factor(positions: np.ndarray, slopes: np.ndarray) -> np.ndarray:
